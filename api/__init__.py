@@ -1,0 +1,5 @@
+"""rumormill: Haeupler's deterministic gossip, with one Trio task for each node."""
+
+from rumormill.coordinator.errors import RumormillError, TopologyError
+
+__all__ = ["RumormillError", "TopologyError"]

@@ -1,0 +1,49 @@
+"""The command line. Each command is a file here, imported only when it is asked for."""
+
+import importlib
+import sys
+import traceback
+from typing import Any
+
+import click
+
+from rumormill.coordinator.errors import InvariantError, NodeFailure, RumormillError
+from rumormill.text import plain
+
+COMMANDS = [
+    "info",
+]
+
+
+class Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return COMMANDS
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = importlib.import_module(f"{__name__}.{cmd_name.replace('-', '_')}").command
+        return command
+
+    def invoke(self, ctx: click.Context) -> Any:
+        """Turns errors into one message and an exit status."""
+        try:
+            return super().invoke(ctx)
+        except KeyboardInterrupt:
+            click.echo("Interrupted.", err=True)
+            sys.exit(130)
+        except RumormillError as error:
+            failed = isinstance(error, NodeFailure | InvariantError)
+            if failed and error.__cause__:
+                click.echo(plain("".join(traceback.format_exception(error.__cause__))), err=True, nl=False)
+            click.echo(f"Error: {plain(error)}", err=True)
+            sys.exit(1 if failed else 2)
+
+
+@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(package_name="rumormill", prog_name="rumormill")
+def main() -> None:
+    """Emulate gossip algorithms, with one Trio task for each node.
+
+    Exit status: 0 goal met, 1 goal not met or the algorithm failed, 2 bad input, 130 Ctrl-C.
+    """

@@ -1,0 +1,6 @@
+"""Users' text, made safe to show."""
+
+
+def plain(text: object) -> str:
+    """The text with control characters spelt out, so that a label cannot steer the terminal."""
+    return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in str(text))

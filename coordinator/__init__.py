@@ -1,0 +1,1 @@
+"""All that sees the whole network: barrier, delivery, rules, faults, goals and traces."""

@@ -1,0 +1,23 @@
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=50,
+    suppress_health_check=[HealthCheck.too_slow],
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def real_networks():
+    """Public network files, which are not ours to ship. Tests that read them skip without them."""
+    folder = Path(__file__).resolve().parents[2] / "shared" / "topologies"
+    if not folder.is_dir():
+        pytest.skip("the public network files are not beside this checkout")
+    return folder

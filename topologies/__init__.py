@@ -1,0 +1,1 @@
+"""Where graphs come from: families, file formats and normalising."""
