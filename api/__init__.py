@@ -1,5 +1,6 @@
 """rumormill: Haeupler's deterministic gossip, with one Trio task for each node."""
 
 from rumormill.coordinator.errors import RumormillError, TopologyError
+from rumormill.loading import load
 
-__all__ = ["RumormillError", "TopologyError"]
+__all__ = ["RumormillError", "TopologyError", "load"]

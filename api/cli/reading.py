@@ -1,0 +1,52 @@
+"""The argument and options of every command that takes a topology."""
+
+import functools
+from collections.abc import Callable
+from typing import Any
+
+import click
+
+from rumormill.loading import resolve
+from rumormill.text import plain
+from rumormill.topologies import Topology
+
+Command = Callable[..., Any]
+
+_OPTIONS = {
+    "format": click.option("--format", metavar="NAME", help="The file's format, if it is not found right."),
+    "encoding": click.option("--encoding", metavar="NAME", help="The file's encoding, such as cp1250."),
+    "delimiter": click.option("--delimiter", metavar="CHAR", help="What parts the columns: ; or tab, say."),
+    "header": click.option("--header/--no-header", default=None, help="Whether row 1 names the columns."),
+    "columns": click.option(
+        "--columns", metavar="A,B", help="The columns of an edge's ends: from,to or 2,3."
+    ),
+    "skip": click.option("--skip", type=click.IntRange(0), metavar="N", help="Pass over the first N lines."),
+}
+
+
+def read_options(command: Command) -> Command:
+    """Adds the reading options. Those given arrive as one dict, for `resolve(source, **reading)`."""
+
+    @functools.wraps(command)
+    def gather(*arguments: Any, **options: Any) -> Any:
+        reading = {name: value for name in _OPTIONS if (value := options.pop(name)) is not None}
+        return command(*arguments, reading=reading, **options)
+
+    for option in reversed(_OPTIONS.values()):
+        option(gather)
+    return gather
+
+
+def topology_argument(command: Command) -> Command:
+    """Adds TOPOLOGY and the reading options. They arrive as one parameter, `topology: Topology`."""
+
+    @functools.wraps(command)
+    def open_it(*arguments: Any, topology: str, reading: dict[str, Any], **options: Any) -> Any:
+        return command(*arguments, topology=resolve(topology, **reading), **options)
+
+    return click.argument("topology")(read_options(open_it))
+
+
+def print_notes(topology: Topology) -> None:
+    for note in topology.notes:
+        click.echo(f"Note: {plain(note)}", err=True)

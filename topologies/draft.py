@@ -1,0 +1,85 @@
+"""What a reader found in a file. Every format ends here, so all of them treat ids and edges alike."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from operator import eq
+from typing import Any
+
+import networkx as nx
+
+from rumormill.topologies import limits
+from rumormill.topologies.layout import as_point
+from rumormill.topologies.model import BadTopology, Graph
+from rumormill.topologies.normalise import simplify
+from rumormill.topologies.phrases import counted, some
+
+# One spelling for each integer, so that no two ids become the same node.
+_PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,99}")
+_COORDINATES = [("longitude", "latitude"), ("lon", "lat"), ("lng", "lat"), ("long", "lat"), ("x", "y")]
+
+
+@dataclass
+class Draft:
+    nodes: dict[str, dict[str, Any]] = field(default_factory=dict)
+    """The declared nodes, with their label and position."""
+    ends: list[str] = field(default_factory=list)
+    """The edges, flat: the ends of the first, the ends of the second, and so on."""
+    notes: list[str] = field(default_factory=list)
+    directed: bool = False
+
+    def declare(self, node: str, attributes: Mapping[str, Any] | None = None) -> None:
+        """Adds a node. Of its attributes, the display name and the coordinates are kept."""
+        kept = self.nodes.setdefault(node, {})
+        if not attributes:
+            return
+        found = {key.lower(): value for key, value in attributes.items()}
+        label = found.get("label", found.get("name"))
+        if isinstance(label, str | int | float) and str(label).strip():
+            kept["label"] = str(label).strip()
+        pairs = [(found[x], found[y]) for x, y in _COORDINATES if x in found and y in found]
+        if point := next(filter(None, map(as_point, [found.get("pos"), *pairs])), None):
+            kept["pos"] = point
+
+    def declare_once(self, node: str, attributes: Mapping[str, Any], line: int | None = None) -> None:
+        """For formats in which a second declaration means that two nodes were given one id."""
+        if node in self.nodes:
+            self.note_once("Merged nodes that were declared with the same id", node, line)
+        self.declare(node, attributes)
+
+    def note_once(self, what: str, example: object, line: int | None = None) -> None:
+        if not any(note.startswith(what) for note in self.notes):
+            self.notes.append(f"{what}, such as {some([example])}{f' on line {line}' if line else ''}.")
+
+    def number(self, count: int, line: int, first: int = 1) -> None:
+        """Declares the nodes of a format that only gives their count."""
+        limits.check_size(nodes=count, line=line)
+        self.nodes = {str(node): {} for node in range(first, first + count)}
+
+    def note_undeclared(self) -> None:
+        """For formats that list their nodes, where a node outside the list may be a typing error."""
+        if self.nodes and (unknown := [end for end in dict.fromkeys(self.ends) if end not in self.nodes]):
+            self.notes.append(f"Added {counted(len(unknown), 'node')} that only edges name: {some(unknown)}.")
+
+    def note_graphs(self, count: int) -> None:
+        if count > 1:
+            self.notes.append(f"Used the first of the file's {count:,} graphs.")
+
+    def build(self) -> tuple[Graph, list[str]]:
+        records = len(self.ends) // 2
+        limits.check_size(edges=records)
+        ids = dict.fromkeys(self.nodes) | dict.fromkeys(self.ends)
+        limits.check_size(nodes=len(ids))
+        if not ids:
+            raise BadTopology("there are no nodes in it. A run needs at least one.")
+        convert = int if all(map(_PLAIN_INTEGER.fullmatch, ids)) else str
+        labels = dict(zip(ids, map(convert, ids), strict=True))
+        ends = list(map(labels.__getitem__, self.ends))
+        sources, targets = ends[::2], ends[1::2]
+
+        graph: Graph = nx.Graph()
+        graph.add_nodes_from(labels.values())
+        graph.add_nodes_from((labels[node], kept) for node, kept in self.nodes.items() if kept)
+        graph.add_edges_from(zip(sources, targets, strict=True))
+        loops = sum(map(eq, sources, targets))
+        return graph, self.notes + simplify(graph, records, loops, self.directed)

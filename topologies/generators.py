@@ -1,0 +1,76 @@
+"""The families that networkx lacks, labels otherwise, or builds slowly without SciPy."""
+
+import math
+import random
+from collections import defaultdict
+
+import networkx as nx
+
+from rumormill.topologies.model import Graph
+
+Point = tuple[float, float]
+
+
+def grid(rows: int, columns: int) -> Graph:
+    n = rows * columns
+    graph: Graph = nx.empty_graph(n)
+    graph.add_edges_from((v - 1, v) for v in range(n) if v % columns)
+    graph.add_edges_from((v - columns, v) for v in range(columns, n))
+    return graph
+
+
+def torus(rows: int, columns: int) -> Graph:
+    graph = grid(rows, columns)
+    if columns > 2:
+        graph.add_edges_from((row * columns, (row + 1) * columns - 1) for row in range(rows))
+    if rows > 2:
+        graph.add_edges_from((column, (rows - 1) * columns + column) for column in range(columns))
+    return graph
+
+
+def hypercube(dimensions: int) -> Graph:
+    graph: Graph = nx.empty_graph(2**dimensions)
+    bits = [1 << d for d in range(dimensions)]
+    graph.add_edges_from((v, v | bit) for v in range(2**dimensions) for bit in bits if not v & bit)
+    return graph
+
+
+def regular(n: int, degree: int, seed: int) -> Graph:
+    # Pairing stubs at random hardly ever ends on a dense graph, whose complement is sparse.
+    if 2 * degree > n - 1:
+        return nx.complement(regular(n, n - 1 - degree, seed))
+    graph: Graph = nx.random_regular_graph(degree, n, seed=seed)
+    return graph
+
+
+def gnp(n: int, p: float, seed: int) -> Graph:
+    # networkx divides by log(1 - p), which is zero for a p too small to give any edge.
+    graph: Graph = nx.fast_gnp_random_graph(n, p if 1 - p < 1 else 0, seed=seed)
+    return graph
+
+
+def scattered(n: int, seed: int) -> list[Point]:
+    """The places of a geometric graph's nodes in the unit square."""
+    chance = random.Random(seed)
+    return [(chance.random(), chance.random()) for _ in range(n)]
+
+
+def geometric(n: int, radius: float, seed: int) -> Graph:
+    """Cells as wide as the radius leave each node nine cells to search, not the whole square."""
+    points = scattered(n, seed)
+    width = max(radius, 1 / n)
+    cells: defaultdict[tuple[int, int], list[int]] = defaultdict(list)
+    for v, (x, y) in enumerate(points):
+        cells[int(x / width), int(y / width)].append(v)
+    graph: Graph = nx.empty_graph(n)
+    for (i, j), members in cells.items():
+        near = [v for di in (-1, 0, 1) for dj in (-1, 0, 1) for v in cells.get((i + di, j + dj), ())]
+        graph.add_edges_from(
+            (u, v) for u in members for v in near if u < v and math.dist(points[u], points[v]) <= radius
+        )
+    return graph
+
+
+def chance_within(radius: float) -> float:
+    """How likely two points of the unit square are to lie within the radius (from above, past 1)."""
+    return math.pi * radius**2 - 8 / 3 * radius**3 + radius**4 / 2 if radius < 1 else 1

@@ -1,0 +1,37 @@
+"""What this folder hands out: a topology, or a refusal."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import networkx as nx
+
+if TYPE_CHECKING:
+    Graph: TypeAlias = nx.Graph[Any]
+else:
+    Graph = nx.Graph  # not generic at run time
+
+
+@dataclass(frozen=True)
+class Topology:
+    """A network that is ready to run, and how it came to be so."""
+
+    graph: Graph
+    """Simple and undirected. Display names are in the node attribute "label", coordinates in "pos"."""
+    name: str
+    """The spec or path as it was given, or a short description of a graph object."""
+    format: str
+    """Such as "family", "networkx" or "gml"."""
+    notes: tuple[str, ...] = ()
+    """A sentence for each thing that was merged, dropped or assumed."""
+
+
+class BadTopology(Exception):
+    """The network could not be read or built. Whoever knows the source's name puts it in front."""
+
+    def __init__(self, problem: str, line: int | None = None) -> None:
+        super().__init__(problem)
+        self.problem, self.line = problem, line
+
+    def within(self, name: str) -> "BadTopology":
+        place = name if self.line is None else f"{name}, line {self.line}"
+        return BadTopology(f"{place}: {self.problem}")

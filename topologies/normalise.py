@@ -1,0 +1,47 @@
+"""Makes any graph simple and undirected, and says what that took."""
+
+from collections.abc import Hashable, Iterable
+
+import networkx as nx
+
+from rumormill.topologies.model import BadTopology, Graph, Topology
+from rumormill.topologies.phrases import counted
+
+
+def from_networkx(source: Graph) -> Topology:
+    """The caller's graph is never changed, and is copied only if it is not simple already."""
+    title = f"networkx graph {str(source.name)!r}" if source.name else "networkx graph"
+    if not len(source):
+        raise BadTopology(f"the {title} has no nodes. A run needs at least one.")
+    if not (source.is_directed() or source.is_multigraph() or _has_loop(source)):
+        return Topology(source, title, "networkx")
+    graph: Graph = nx.Graph()
+    graph.graph.update(source.graph)
+    graph.add_nodes_from(source.nodes(data=True))
+    graph.add_edges_from(source.edges(data=True))
+    loops = nx.number_of_selfloops(source)
+    notes = simplify(graph, source.number_of_edges(), loops, source.is_directed())
+    return Topology(graph, title, "networkx", tuple(notes))
+
+
+def simplify(graph: Graph, records: int, loops: int, directed: bool) -> list[str]:
+    """Drops the loops of a graph made from so many edge records, and accounts for every record."""
+    if loops:
+        graph.remove_edges_from([(node, node) for node in _looped(graph)])
+    merged = records - loops - graph.number_of_edges()
+    notes = []
+    if directed and records:
+        notes.append("Took directed edges as undirected: a call carries messages both ways.")
+    if merged:
+        notes.append(f"Merged {counted(merged, 'repeated or reversed edge')}.")
+    if loops:
+        notes.append(f"Dropped {counted(loops, 'self-loop')}.")
+    return notes
+
+
+def _looped(graph: Graph) -> Iterable[Hashable]:
+    return (node for node, neighbors in graph.adjacency() if node in neighbors)
+
+
+def _has_loop(graph: Graph) -> bool:
+    return any(True for _ in _looped(graph))

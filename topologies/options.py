@@ -1,0 +1,49 @@
+"""What a user can say about a file that does not speak for itself."""
+
+from dataclasses import dataclass, fields
+from typing import Any
+
+from rumormill.topologies.model import BadTopology
+from rumormill.topologies.phrases import quoted, suggestion
+
+_DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";", "pipe": "|"}
+
+
+@dataclass(frozen=True)
+class Options:
+    """None leaves the matter to the file."""
+
+    encoding: str | None = None
+    delimiter: str | None = None
+    header: bool | None = None
+    columns: tuple[str, str] | None = None
+    """The columns that hold an edge's ends, by name or by number from 1."""
+    skip: int | None = None
+    """How many lines at the top to pass over."""
+
+    @classmethod
+    def checked(cls, given: dict[str, Any]) -> "Options":
+        known = [field.name for field in fields(cls)]
+        for name in given.keys() - set(known):
+            hint = suggestion(name, known) or f" The options are format, {', '.join(known)}."
+            raise BadTopology(f"there is no reading option {name!r}.{hint}")
+        encoding, delimiter, header, columns, skip = map(given.get, known)
+        if encoding is not None:
+            try:
+                "a".encode(encoding)
+            except (LookupError, TypeError, ValueError):
+                raise BadTopology(f"{quoted(encoding)} is not an encoding. Try utf-8 or cp1252.") from None
+        if delimiter is not None:
+            delimiter = _DELIMITERS.get(str(delimiter).lower(), str(delimiter))
+            if len(delimiter) != 1 or delimiter in '"\r\n':
+                raise BadTopology(f"a delimiter is one character, tab or space, not {quoted(delimiter)}.")
+        if header is not None and not isinstance(header, bool):
+            raise BadTopology(f"header is True or False, not {quoted(header)}.")
+        if columns is not None:
+            parts = columns if isinstance(columns, list | tuple) else str(columns).split(",")
+            columns = tuple(str(part).strip() for part in parts)
+            if len(columns) != 2 or not all(columns):
+                raise BadTopology("columns are two names, or two numbers from 1, as in from,to or 2,3.")
+        if skip is not None and not (isinstance(skip, int) and skip >= 0):
+            raise BadTopology(f"skip is a number of lines, not {quoted(skip)}.")
+        return cls(encoding, delimiter, header, columns, skip)

@@ -1,0 +1,71 @@
+"""Tells a graph, a family, a topohub name and a file apart, and opens each."""
+
+import os
+from typing import Any
+
+import networkx as nx
+
+from rumormill.topologies import families
+from rumormill.topologies.model import BadTopology, Topology
+from rumormill.topologies.normalise import from_networkx
+from rumormill.topologies.options import Options
+from rumormill.topologies.phrases import suggestion
+
+
+def open_topology(source: object, format: str | None, given: dict[str, Any]) -> Topology:
+    options = Options.checked(given)
+    if isinstance(source, Topology):
+        return source
+    if isinstance(source, nx.Graph):
+        return from_networkx(source)
+    if not isinstance(source, str | os.PathLike):
+        hint = " networkx.Graph(...) makes a graph of it." if isinstance(source, list | dict | set) else ""
+        raise BadTopology(
+            "a topology is a networkx graph, a path, or a family such as 'grid:16x16', "
+            f"not {type(source).__name__}.{hint}"
+        )
+    name = os.fsdecode(source)
+    if not name.strip():
+        raise BadTopology("the topology's name is empty. Give a path, or a family such as grid:16x16.")
+    try:
+        if isinstance(source, str) and families.family_name(name) in families.FAMILIES:
+            return _family(name)
+        return _file(name, source == "-", format, options)
+    except BadTopology as error:
+        raise error.within("standard input" if source == "-" else name) from None
+
+
+def _family(text: str) -> Topology:
+    graph = families.parse(text).build()
+    graph.graph["family"] = text  # all that layout.positions needs
+    shadowed = f"Used the built-in family, not the file of the same name, which is ./{text}."
+    return Topology(graph, text, "family", (shadowed,) if os.path.isfile(text) else ())
+
+
+def _file(name: str, stdin: bool, format: str | None, options: Options) -> Topology:
+    from rumormill.topologies.files import read_file  # a family needs none of the readers
+
+    path = os.path.expanduser(name)
+    if not stdin and not os.path.exists(path):
+        raise BadTopology(_not_found(path))
+    graph, format, notes = read_file(None if stdin else path, format, options)
+    return Topology(graph, name, format, tuple(notes))
+
+
+def _not_found(path: str) -> str:
+    if "://" in path:
+        return "rumormill fetches nothing from the network. Save the file, and give its path."
+    folder, file = os.path.split(path)
+    try:
+        beside = os.listdir(folder or ".")
+    except (OSError, ValueError):
+        return "there is no such file, and its folder cannot be opened."
+    near_file = suggestion(file, beside)
+    word = families.family_name(file)
+    if folder or "." in word:
+        return f"there is no such file.{near_file}"
+    near_family = suggestion(word.rstrip("0123456789x, ="), [*families.FAMILIES, "topohub"])
+    for name in families.FAMILIES:
+        near_family = near_family.replace(f" {name}?", f" {families.usage(name)}?")
+    known = f" The families are {', '.join(map(families.usage, families.FAMILIES))}."
+    return f"there is no such file or family.{near_family or near_file or known}"
