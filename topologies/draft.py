@@ -1,21 +1,18 @@
 """What a reader found in a file. Every format ends here, so all of them treat ids and edges alike."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from operator import eq
 from typing import Any
 
-import networkx as nx
-
 from rumormill.topologies import limits
+from rumormill.topologies.building import graph_of
+from rumormill.topologies.ids import labels_for
 from rumormill.topologies.layout import as_point
 from rumormill.topologies.model import BadTopology, Graph
 from rumormill.topologies.normalise import simplify
 from rumormill.topologies.phrases import counted, some
 
-# One spelling for each integer, so that no two ids become the same node.
-_PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,99}")
 _COORDINATES = [("longitude", "latitude"), ("lon", "lat"), ("lng", "lat"), ("long", "lat"), ("x", "y")]
 
 
@@ -27,25 +24,29 @@ class Draft:
     """The edges, flat: the ends of the first, the ends of the second, and so on."""
     notes: list[str] = field(default_factory=list)
     directed: bool = False
+    both_ways: bool = False
+    """Whether it is usual for the format to list each edge at both its ends."""
+    dialect: str | None = None
+    """A better name for the format than the table has."""
 
-    def declare(self, node: str, attributes: Mapping[str, Any] | None = None) -> None:
+    def declare(self, node: str, attributes: Mapping[str, Any] | None = None, y_down: bool = False) -> None:
         """Adds a node. Of its attributes, the display name and the coordinates are kept."""
         kept = self.nodes.setdefault(node, {})
         if not attributes:
             return
         found = {key.lower(): value for key, value in attributes.items()}
         label = found.get("label", found.get("name"))
-        if isinstance(label, str | int | float) and str(label).strip():
+        if isinstance(label, str | int | float) and str(label).strip() not in ("", node):
             kept["label"] = str(label).strip()
         pairs = [(found[x], found[y]) for x, y in _COORDINATES if x in found and y in found]
         if point := next(filter(None, map(as_point, [found.get("pos"), *pairs])), None):
-            kept["pos"] = point
+            kept["pos"] = (point[0], -point[1]) if y_down else point
 
-    def declare_once(self, node: str, attributes: Mapping[str, Any], line: int | None = None) -> None:
+    def declare_once(self, node: str, attributes: Mapping[str, Any], y_down: bool = False) -> None:
         """For formats in which a second declaration means that two nodes were given one id."""
         if node in self.nodes:
-            self.note_once("Merged nodes that were declared with the same id", node, line)
-        self.declare(node, attributes)
+            self.note_once("Merged nodes that were declared with the same id", node)
+        self.declare(node, attributes, y_down)
 
     def note_once(self, what: str, example: object, line: int | None = None) -> None:
         if not any(note.startswith(what) for note in self.notes):
@@ -72,14 +73,15 @@ class Draft:
         limits.check_size(nodes=len(ids))
         if not ids:
             raise BadTopology("there are no nodes in it. A run needs at least one.")
-        convert = int if all(map(_PLAIN_INTEGER.fullmatch, ids)) else str
-        labels = dict(zip(ids, map(convert, ids), strict=True))
+        labels, notes = labels_for(ids)
         ends = list(map(labels.__getitem__, self.ends))
         sources, targets = ends[::2], ends[1::2]
+        graph = graph_of(labels.values(), zip(sources, targets, strict=True))
 
-        graph: Graph = nx.Graph()
-        graph.add_nodes_from(labels.values())
-        graph.add_nodes_from((labels[node], kept) for node, kept in self.nodes.items() if kept)
-        graph.add_edges_from(zip(sources, targets, strict=True))
+        # A writer with no coordinates to give may put every node at the origin.
+        placed = any(kept.get("pos", (0, 0)) != (0, 0) for kept in self.nodes.values())
+        for node, kept in self.nodes.items():
+            if kept:
+                graph.nodes[labels[node]].update(item for item in kept.items() if placed or item[0] != "pos")
         loops = sum(map(eq, sources, targets))
-        return graph, self.notes + simplify(graph, records, loops, self.directed)
+        return graph, self.notes + notes + simplify(graph, records, loops, self.directed, self.both_ways)

@@ -3,20 +3,20 @@
 import math
 import random
 from collections import defaultdict
+from itertools import chain, pairwise
 
 import networkx as nx
 
+from rumormill.topologies.building import graph_of
 from rumormill.topologies.model import Graph
 
 Point = tuple[float, float]
 
 
 def grid(rows: int, columns: int) -> Graph:
-    n = rows * columns
-    graph: Graph = nx.empty_graph(n)
-    graph.add_edges_from((v - 1, v) for v in range(n) if v % columns)
-    graph.add_edges_from((v - columns, v) for v in range(columns, n))
-    return graph
+    nodes = list(range(rows * columns))  # one int object for each node, not one for each mention
+    across = (edge for row in range(rows) for edge in pairwise(nodes[row * columns : (row + 1) * columns]))
+    return graph_of(nodes, chain(across, zip(nodes, nodes[columns:], strict=False)))
 
 
 def torus(rows: int, columns: int) -> Graph:
@@ -29,10 +29,9 @@ def torus(rows: int, columns: int) -> Graph:
 
 
 def hypercube(dimensions: int) -> Graph:
-    graph: Graph = nx.empty_graph(2**dimensions)
+    nodes = list(range(2**dimensions))
     bits = [1 << d for d in range(dimensions)]
-    graph.add_edges_from((v, v | bit) for v in range(2**dimensions) for bit in bits if not v & bit)
-    return graph
+    return graph_of(nodes, ((v, nodes[v | bit]) for v in nodes for bit in bits if not v & bit))
 
 
 def regular(n: int, degree: int, seed: int) -> Graph:
@@ -62,13 +61,13 @@ def geometric(n: int, radius: float, seed: int) -> Graph:
     cells: defaultdict[tuple[int, int], list[int]] = defaultdict(list)
     for v, (x, y) in enumerate(points):
         cells[int(x / width), int(y / width)].append(v)
-    graph: Graph = nx.empty_graph(n)
+    edges = []
     for (i, j), members in cells.items():
         near = [v for di in (-1, 0, 1) for dj in (-1, 0, 1) for v in cells.get((i + di, j + dj), ())]
-        graph.add_edges_from(
+        edges += [
             (u, v) for u in members for v in near if u < v and math.dist(points[u], points[v]) <= radius
-        )
-    return graph
+        ]
+    return graph_of(range(n), edges)
 
 
 def chance_within(radius: float) -> float:

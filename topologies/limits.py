@@ -5,6 +5,7 @@ from rumormill.topologies.model import BadTopology
 NODES = 5_000_000
 EDGES = 20_000_000
 BYTES = 512 * 2**20  # of a file, after unpacking
+LINES = 20_000_000
 NESTING = 100
 
 

@@ -24,11 +24,13 @@ def from_networkx(source: Graph) -> Topology:
     return Topology(graph, title, "networkx", tuple(notes))
 
 
-def simplify(graph: Graph, records: int, loops: int, directed: bool) -> list[str]:
+def simplify(graph: Graph, records: int, loops: int, directed: bool, both_ways: bool = False) -> list[str]:
     """Drops the loops of a graph made from so many edge records, and accounts for every record."""
     if loops:
         graph.remove_edges_from([(node, node) for node in _looped(graph)])
     merged = records - loops - graph.number_of_edges()
+    if both_ways and merged == graph.number_of_edges():
+        merged = 0  # each edge was listed at both its ends, as the format would have it
     notes = []
     if directed and records:
         notes.append("Took directed edges as undirected: a call carries messages both ways.")

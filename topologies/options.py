@@ -21,6 +21,10 @@ class Options:
     skip: int | None = None
     """How many lines at the top to pass over."""
 
+    @property
+    def shapes_table(self) -> bool:
+        return (self.delimiter, self.header, self.columns) != (None, None, None)
+
     @classmethod
     def checked(cls, given: dict[str, Any]) -> "Options":
         known = [field.name for field in fields(cls)]

@@ -5,7 +5,8 @@ from typing import Any
 
 import networkx as nx
 
-from rumormill.topologies import families
+from rumormill.topologies import families, hub
+from rumormill.topologies.building import collector_paused
 from rumormill.topologies.model import BadTopology, Topology
 from rumormill.topologies.normalise import from_networkx
 from rumormill.topologies.options import Options
@@ -28,9 +29,13 @@ def open_topology(source: object, format: str | None, given: dict[str, Any]) -> 
     if not name.strip():
         raise BadTopology("the topology's name is empty. Give a path, or a family such as grid:16x16.")
     try:
-        if isinstance(source, str) and families.family_name(name) in families.FAMILIES:
-            return _family(name)
-        return _file(name, source == "-", format, options)
+        with collector_paused():
+            prefix = families.family_name(name) if isinstance(source, str) else None
+            if prefix in families.FAMILIES and not (format and os.path.isfile(name)):
+                return _family(name)
+            if prefix == "topohub":
+                return _file(name, hub.locate(name.partition(":")[2]), "json", options)
+            return _file(name, None if source == "-" else os.path.expanduser(name), format, options)
     except BadTopology as error:
         raise error.within("standard input" if source == "-" else name) from None
 
@@ -42,13 +47,12 @@ def _family(text: str) -> Topology:
     return Topology(graph, text, "family", (shadowed,) if os.path.isfile(text) else ())
 
 
-def _file(name: str, stdin: bool, format: str | None, options: Options) -> Topology:
+def _file(name: str, path: str | None, format: str | None, options: Options) -> Topology:
     from rumormill.topologies.files import read_file  # a family needs none of the readers
 
-    path = os.path.expanduser(name)
-    if not stdin and not os.path.exists(path):
+    if path is not None and not os.path.exists(path):
         raise BadTopology(_not_found(path))
-    graph, format, notes = read_file(None if stdin else path, format, options)
+    graph, format, notes = read_file(path, format, options)
     return Topology(graph, name, format, tuple(notes))
 
 

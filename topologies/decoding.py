@@ -1,0 +1,89 @@
+"""From bytes to text with \\n line ends, however the file was saved."""
+
+import codecs
+import re
+
+from rumormill.topologies import limits
+from rumormill.topologies.model import BadTopology
+from rumormill.topologies.phrases import option
+
+_MARKS = [  # UTF-32 first: its little-endian mark begins with that of UTF-16
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+]
+_DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""", re.I)
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
+_FENCE = re.compile(r"\s*```[\w-]* *\n")
+_REMEDY = f"Name its encoding, as in {option('encoding', 'cp1250')}."
+
+
+def decode(data: bytes, encoding: str | None) -> tuple[str, list[str]]:
+    """The text, and a note if its encoding was a guess."""
+    encoding = encoding or _marked(data)
+    notes = []
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeDecodeError as error:
+        before = _unify(data[: error.start].decode(encoding or "utf-8", "replace"))
+        line = before.count("\n") + 1
+        _refuse_binary(_unify(data[:4096].decode(encoding or "latin-1", "replace")))
+        if encoding or _partly_utf8(data):
+            problem = f"byte 0x{data[error.start]:02x} is not {encoding or 'UTF-8, as other text here is'}"
+            raise BadTopology(f"{problem}. Mend it, or n{_REMEDY[1:]}", line) from None
+        try:
+            text = data.decode("cp1252")
+        except UnicodeDecodeError:
+            raise BadTopology(f"the text is neither UTF-8 nor Windows-1252. {_REMEDY}", line) from None
+        notes.append(f"Assumed Windows-1252, as line {line} is not UTF-8. If names look wrong: {_REMEDY}")
+    except UnicodeError as error:
+        raise BadTopology(f"it is not {encoding} text ({error}).") from None
+
+    # Joined files have marks in the middle, and DOS ends a file with Ctrl-Z.
+    text = _unify(text).replace("\ufeff", "").removesuffix("\x1a")
+    if (lines := text.count("\n")) > limits.LINES:
+        raise BadTopology(f"{lines:,} lines are more than the limit of {limits.LINES:,}.")
+    _refuse_binary(text)
+    if (fence := _FENCE.match(text)) and text.rstrip().endswith("\n```"):  # pasted from a web page
+        text = "\n" * fence[0].count("\n") + text.rstrip()[fence.end() : -3]
+    return text, notes
+
+
+def _marked(data: bytes) -> str | None:
+    """The encoding that the file itself shows, if it is one that needs showing."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows in the zero half of each digit, separator and line end.
+    even, odd = data[:4096:2], data[1:4096:2]
+    for zeros, others, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if zeros.count(0) > max(1, len(zeros) / 4, 10 * others.count(0)):
+            return encoding
+    if declared := _DECLARED.match(data[:200]):
+        name = declared[1].decode()
+        try:
+            # An editor may save the file anew and leave the declaration: "UTF-16" that reads as ASCII is not.
+            if "<".encode(name) == b"<" and not name.lower().startswith("utf") and not _partly_utf8(data):
+                return name
+        except (LookupError, UnicodeError):
+            raise BadTopology(f"it declares the unknown encoding {name}. {_REMEDY}", 1) from None
+    return None
+
+
+def _partly_utf8(data: bytes) -> bool:
+    """Read as Windows-1252, such a file would spell one name in two ways."""
+    return not data.decode("utf-8", "ignore").isascii()
+
+
+def _unify(text: str) -> str:
+    for ending in ("\r\r\n", "\r\n", "\r", "\x85", "\u2028"):  # the first is csv.writer's, on Windows
+        text = text.replace(ending, "\n")
+    return text
+
+
+def _refuse_binary(text: str) -> None:
+    if found := _CONTROL.search(text):
+        problem = f"this is binary data or damaged text: it holds the control character {found[0]!r}."
+        raise BadTopology(problem, text.count("\n", 0, found.start()) + 1)

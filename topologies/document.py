@@ -1,0 +1,64 @@
+"""A file as the readers get it."""
+
+import io
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+from rumormill.topologies.model import BadTopology
+from rumormill.topologies.options import Options
+from rumormill.topologies.phrases import quoted
+from rumormill.topologies.rows import Rows, split_rows
+
+
+@dataclass(frozen=True)
+class Document:
+    text: str
+    suffix: str
+    """In lower case, with its dot, and without that of any packing."""
+    options: Options
+
+    @cached_property
+    def head(self) -> str:
+        """Enough of the start to tell the format by."""
+        return self.text[: 2**18].lstrip()
+
+    @cached_property
+    def rows(self) -> Rows:
+        """The text as a table. Kept, because telling the table's kind needs it as reading does."""
+        return split_rows(self.text, self.options.delimiter)
+
+    def lines(self, comments: tuple[str, ...], blank: bool = False) -> Iterator[tuple[int, str]]:
+        """The numbered and stripped lines that are not comments."""
+        for number, line in enumerate(io.StringIO(self.text), 1):
+            line = line.strip()
+            if (line or blank) and not line.startswith(comments):
+                yield number, line
+
+    def line_at(self, offset: int) -> int:
+        return self.text.count("\n", 0, offset) + 1
+
+    @property
+    def last_line(self) -> int:
+        return self.line_at(len(self.text.rstrip()))
+
+
+def whole(word: str, what: str, line: int) -> int:
+    if not (word.isascii() and word.isdigit()):
+        raise BadTopology(f"{what} must be a whole number, not {quoted(word)}.", line)
+    if len(word) > 100:
+        raise BadTopology(f"{what} has {len(word):,} digits, which is past every limit.", line)
+    return int(word)
+
+
+def numbered(word: str, count: int, line: int) -> str:
+    """The id of a node in a format that numbers them from 1."""
+    node = whole(word, "a node", line)
+    if not 1 <= node <= count:
+        raise BadTopology(f"there is no node {node}: the header declares nodes 1 to {count}.", line)
+    return str(node)
+
+
+def cut_off(declared: int, found: int, things: str, line: int, remedy: str = "") -> BadTopology:
+    problem = f"the file ends after {found:,} of the {declared:,} {things} that it declares"
+    return BadTopology(f"{problem}, so it seems cut off.{remedy}", line)

@@ -1,0 +1,61 @@
+"""DIMACS and PACE: a line `p edge`, `p sp` or `p tw` with the counts, then edges on the nodes 1 to n."""
+
+import re
+
+from rumormill.topologies import limits
+from rumormill.topologies.document import Document, cut_off, numbered, whole
+from rumormill.topologies.draft import Draft
+from rumormill.topologies.model import BadTopology
+from rumormill.topologies.phrases import quoted
+
+_PROBLEM = re.compile(r"^[ \t]*p[ \t]+[a-z]{2,}[ \t]+\d+[ \t]+\d+[ \t]*$", re.I | re.M)
+
+
+def fits(document: Document) -> bool:
+    found = _PROBLEM.search(document.head)
+    if not found:
+        return False
+    above = [line for line in document.head[: found.start()].lower().split("\n") if line.strip()]
+    return sum(not line.lstrip().startswith(("c", "#", "%")) for line in above) <= 1  # a title at most
+
+
+def read(document: Document) -> Draft:
+    draft = Draft()
+    n = declared = header = 0
+    for line, text in document.lines(("c", "C", "#", "%")):
+        kind, *words = text.lower().split()
+        if kind == "p" and header:
+            draft.notes.append(f"Used the first of the file's graphs; the next starts on line {line}.")
+            break
+        if kind == "p":
+            if len(words) < 3 or words[0] in ("cnf", "wcnf", "sat"):
+                raise BadTopology(f"expected p edge, p sp or p tw and two counts, not {quoted(text)}.", line)
+            n, declared = (
+                whole(words[1], "the number of nodes", line),
+                whole(words[2], "the number of edges", line),
+            )
+            limits.check_size(n, declared, line)
+            header = line
+        elif not header:
+            if kind in ("e", "a") or kind.isdigit():
+                raise BadTopology("an edge comes before the line `p edge NODES EDGES`.", line)
+            draft.note_once("Passed over text above the p line", text, line)
+        elif kind in ("e", "a") or kind.isdigit():
+            ends = [kind, *words][:2] if kind.isdigit() else words[:2]
+            if len(ends) < 2:
+                raise BadTopology(f"an edge needs two ends, but this line has {quoted(text)}.", line)
+            draft.ends += numbered(ends[0], n, line), numbered(ends[1], n, line)
+            draft.directed |= kind == "a"
+        elif kind in ("n", "v", "d", "x"):
+            draft.note_once("Ignored the lines about nodes and parameters", text, line)
+        else:
+            raise BadTopology(f"expected an edge such as `e 1 2`, not {quoted(text)}.", line)
+    if not header:
+        raise BadTopology("there is no line `p edge NODES EDGES` in it.", 1)
+    found = len(draft.ends) // 2
+    if found < declared and 2 * found != declared:  # some count each edge from both ends
+        raise cut_off(declared, found, "edges", document.last_line)
+    if found != declared:
+        draft.notes.append(f"Line {header} declares {declared:,} edges; read the {found:,} listed.")
+    draft.number(n, header)
+    return draft

@@ -1,0 +1,163 @@
+"""Graphviz's DOT, by its published grammar.
+
+pydot would not do: it refuses negative numbers and `a, b -- c`, passes over whatever follows the first
+graph, needs milliseconds for an edge, and twice the time for each level of nesting.
+"""
+
+import re
+from collections.abc import Iterator
+
+from rumormill.topologies import limits
+from rumormill.topologies.document import Document
+from rumormill.topologies.draft import Draft
+from rumormill.topologies.model import BadTopology
+from rumormill.topologies.phrases import quoted
+
+_GAP = r"(?:\s+|//.*|\#.*|/\*(?s:.*?)\*/)*+"
+_QUOTED = r'"(?:[^"\\]++|\\(?s:.))*+"'
+_LETTER = r"\w\x80-\U0010ffff"
+_START = re.compile(rf"{_GAP}(strict\s+)?(di)?graph\b{_GAP}({_QUOTED}|[{_LETTER}.-]+)?{_GAP}\{{", re.I)
+_TOKEN = re.compile(rf"{_GAP}(?:({_QUOTED})|(--|->)|(-?(?:(?!\s)[{_LETTER}.])+)|(\S)|\Z)")
+_ANGLE = re.compile("[<>]")
+_KEYWORDS = {"strict", "graph", "digraph", "subgraph", "node", "edge"}
+_ID, _END = "a name", "the end"
+
+
+def fits(document: Document) -> bool:
+    return _START.match(document.head) is not None
+
+
+def read(document: Document) -> Draft:
+    parser = _Parser(document)
+    draft, count = parser.graph(), 1
+    while parser.take(";") or parser.kind != _END:
+        if parser.kind != _END:
+            parser.graph()
+            count += 1
+    draft.note_graphs(count)
+    return draft
+
+
+def _tokens(document: Document) -> Iterator[tuple[str, str, int]]:
+    """Kind, text and offset. The kind of a keyword or a mark is its own text."""
+    text, at = document.text, 0
+    while (match := _TOKEN.match(text, at)) and match.lastindex:
+        token, start, at = match[match.lastindex], match.start(match.lastindex), match.end()
+        if match.lastindex == 1:
+            yield _ID, token[1:-1].replace("\\\n", "").replace('\\"', '"'), start
+        elif match.lastindex == 3:
+            yield token.lower() if token.lower() in _KEYWORDS else _ID, token, start
+        elif token == "<":
+            depth = 0
+            for angle in _ANGLE.finditer(text, start):
+                depth += 1 if angle[0] == "<" else -1
+                if not depth:
+                    at = angle.end()
+                    break
+            yield "<" if depth else _ID, text[start + 1 : at - 1] or token, start
+        else:
+            yield token, token, start
+    while True:
+        yield _END, "", len(text)
+
+
+class _Parser:
+    def __init__(self, document: Document) -> None:
+        self.document = document
+        self.tokens = _tokens(document)
+        self.kind, self.text, self.offset = next(self.tokens)
+        self.draft = Draft()
+        self.subgraphs: dict[str, dict[str, None]] = {}
+
+    def take(self, *kinds: str) -> bool:
+        if self.kind not in kinds:
+            return False
+        self.kind, self.text, self.offset = next(self.tokens)
+        return True
+
+    def expect(self, *kinds: str) -> str:
+        text = self.text
+        if self.take(*kinds):
+            return text
+        if self.kind == _END:
+            raise BadTopology("the file ends inside the graph, so it seems cut off.", self.document.last_line)
+        problem = f"expected {' or '.join(kinds)}, not {quoted(text)}."
+        if self.kind in ('"', "<"):
+            problem = f"a {self.kind} opens here and is never closed."
+        raise BadTopology(problem, self.document.line_at(self.offset))
+
+    def name(self) -> str:
+        pieces = [self.expect(_ID)]
+        while self.take("+"):
+            pieces.append(self.expect(_ID))
+        return "".join(pieces)
+
+    def graph(self) -> Draft:
+        self.take("strict")
+        self.draft = Draft(directed=self.expect("graph", "digraph").lower() == "digraph")
+        self.subgraphs = {}
+        if self.kind == _ID:
+            self.name()
+        self.block({}, 1)
+        return self.draft
+
+    def block(self, members: dict[str, None], depth: int) -> None:
+        if depth > limits.NESTING:
+            limits.check_nesting(depth, self.document.line_at(self.offset))
+        self.expect("{")
+        while not self.take("}"):
+            if self.take("graph", "node", "edge"):
+                if self.kind != "[":
+                    self.expect("[")
+                self.attributes()
+            elif not self.take(";", ","):
+                self.statement(members, depth)
+
+    def statement(self, members: dict[str, None], depth: int) -> None:
+        lone = self.kind == _ID
+        left = self.side(depth)
+        members.update(dict.fromkeys(left))
+        while self.take("--", "->"):
+            lone, offset = False, self.offset
+            right = self.side(depth)
+            members.update(dict.fromkeys(right))
+            # Two groups make an edge for each pair, so a short file can ask for billions.
+            if (edges := len(self.draft.ends) // 2 + len(left) * len(right)) > limits.EDGES:
+                limits.check_size(edges=edges, line=self.document.line_at(offset))
+            self.draft.ends += [end for u in left for v in right for end in (u, v)]
+            left = right
+        attributes = self.attributes()
+        if attributes.get("label") == "\\N":  # stands for the id
+            del attributes["label"]
+        for node in left if lone and attributes else ():
+            self.draft.declare(node, attributes)
+
+    def side(self, depth: int) -> list[str]:
+        """The nodes on one side of an edge: a subgraph, or a list. A setting such as size=7 has none."""
+        if self.kind in ("subgraph", "{"):
+            named = self.take("subgraph") and self.kind == _ID
+            members = self.subgraphs.setdefault(self.name(), {}) if named else {}
+            if not named or self.kind == "{":
+                self.block(members, depth + 1)
+            return list(members)
+        nodes: list[str] = []
+        while True:
+            node = self.name()
+            if not nodes and self.take("="):
+                self.name()
+                return []
+            while self.take(":"):  # a port
+                self.name()
+            self.draft.declare(node)
+            nodes.append(node)
+            if not self.take(",") or self.kind != _ID:
+                return nodes
+
+    def attributes(self) -> dict[str, str]:
+        found = {}
+        while self.take("["):
+            while not self.take("]"):
+                key = self.name()
+                found[key] = self.name() if self.take("=") else "true"
+                self.take(",", ";")
+        return found

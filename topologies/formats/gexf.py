@@ -1,0 +1,44 @@
+"""GEXF, as any version of Gephi writes it."""
+
+from rumormill.topologies.document import Document
+from rumormill.topologies.draft import Draft
+from rumormill.topologies.formats import markup
+
+
+def fits(document: Document) -> bool:
+    return markup.has_root(document, "gexf")
+
+
+def read(document: Document) -> Draft:
+    graphs = markup.parse(document, "gexf").named("graph")
+    graph = graphs[0]
+    draft = Draft()
+    draft.note_graphs(len(graphs))
+    titles = {
+        attribute.attributes.get("id"): attribute.attributes.get("title", "")
+        for group in graph.named("attributes")
+        if group.attributes.get("class", "").lower() != "edge"
+        for attribute in group.children
+    }
+    by_default = graph.attributes.get("defaultedgetype", "")
+    for element in graph.below():
+        if element.tag == "node":
+            attributes = {
+                titles.get(value.attributes.get("for", value.attributes.get("id")), ""): value.attributes.get(
+                    "value"
+                )
+                for values in element.named("attvalues")
+                for value in values.children
+            }
+            for position in element.named("position"):
+                attributes |= position.attributes
+            draft.declare_once(element.required("id"), attributes | element.attributes)
+        elif element.tag == "edge":
+            draft.ends += element.required("source"), element.required("target")
+            draft.directed |= element.attributes.get("type", by_default).lower() == "directed"
+    if graph.attributes.get("mode", "").lower() == "dynamic":
+        draft.notes.append(
+            "Ignored the times of a dynamic graph: all its nodes and edges are present at once."
+        )
+    draft.note_undeclared()
+    return draft

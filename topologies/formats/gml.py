@@ -1,0 +1,107 @@
+"""GML. networkx takes labels for ids and refuses repeated edges, which rules out most of the Topology Zoo."""
+
+import html
+import re
+from dataclasses import dataclass, field
+from typing import Any
+
+from rumormill.topologies import limits
+from rumormill.topologies.document import Document
+from rumormill.topologies.draft import Draft
+from rumormill.topologies.model import BadTopology
+from rumormill.topologies.phrases import quoted
+
+_TOKEN = re.compile(r'"[^"]*"|#.*|[\[\]"]|[^\s\[\]"]+')
+_KEY = re.compile(r"[^\W\d][\w.:-]*")
+_START = re.compile(r'^(?:(?:creator|version)[ \t]+(?:"[^"\n]*"|\S+)[ \t]+)*[ \t]*graph\s*\[', re.I | re.M)
+_ENTITY = re.compile(r"&#?\w{1,10};")  # html.unescape alone would also change "AT&T&reg"
+
+
+@dataclass(slots=True)
+class _List:
+    offset: int
+    values: dict[str, Any] = field(default_factory=dict)
+    lists: list[tuple[str, "_List"]] = field(default_factory=list)
+
+    def named(self, key: str) -> list["_List"]:
+        return [inner for name, inner in self.lists if name == key]
+
+
+def fits(document: Document) -> bool:
+    return _START.search(document.head) is not None
+
+
+def read(document: Document) -> Draft:
+    root = _parse(document)
+    graphs = root.named("graph")
+    if not graphs:
+        raise BadTopology("there is no graph [ ... ] in it.", 1)
+    for key, stray in root.lists:
+        if key in ("node", "edge"):
+            raise BadTopology(
+                f"this {key} lies outside the graph: a ] too many?", document.line_at(stray.offset)
+            )
+
+    def required(record: _List, kind: str, key: str) -> str:
+        value = record.values.get(key)
+        if not isinstance(value, str) or not value:
+            problem = f"more than one {key}" if value else f"no {key}"
+            raise BadTopology(f"this {kind} has {problem}.", document.line_at(record.offset))
+        return value
+
+    draft = Draft(directed=graphs[0].values.get("directed") == "1")
+    draft.note_graphs(len(graphs))
+    y_down = str(root.values.get("creator")).lower() == "yfiles"
+    for key, record in graphs[0].lists:
+        for inner_key, inner in record.lists:
+            if inner_key in ("node", "edge"):
+                raise BadTopology(f"this {inner_key} lies inside a {key}.", document.line_at(inner.offset))
+        if key == "node":
+            drawn = {
+                name: value for inner in record.named("graphics") for name, value in inner.values.items()
+            }
+            draft.declare_once(required(record, key, "id"), drawn | record.values, y_down)
+        elif key == "edge":
+            draft.ends += required(record, key, "source"), required(record, key, "target")
+    draft.note_undeclared()
+    return draft
+
+
+def _parse(document: Document) -> _List:
+    stack = [_List(0)]
+    key = None
+    for match in _TOKEN.finditer(document.text):
+        token = match[0]
+        if token[0] == "#":
+            continue
+        problem = None
+        if token == '"':
+            problem = "a quote opens here and is never closed."
+        elif key is None:
+            if token == "]" and len(stack) > 1:
+                stack.pop()
+            elif _KEY.fullmatch(token):
+                key = token.lower()
+            else:
+                problem = f"expected a key such as node or id, not {quoted(token)}."
+        elif token == "[":
+            inner = _List(match.start())
+            stack[-1].lists.append((key, inner))
+            stack.append(inner)
+            key = None
+            if len(stack) > limits.NESTING:
+                limits.check_nesting(len(stack) - 1, document.line_at(match.start()))
+        elif token == "]" or (key in ("node", "edge") and len(stack) == 2):
+            problem = f"{key} lacks its {'value' if token == ']' else '['}."
+        else:
+            if token[0] == '"':
+                token = _ENTITY.sub(lambda entity: html.unescape(entity[0]), token[1:-1]).strip()
+            values = stack[-1].values
+            values[key] = (values[key], token) if key in values else token  # networkx writes x, y so
+            key = None
+        if problem:
+            raise BadTopology(problem, document.line_at(match.start()))
+    if key or len(stack) > 1:
+        opened = f"the [ of line {document.line_at(stack[-1].offset)} is closed" if stack[1:] else "a value"
+        raise BadTopology(f"the file ends before {opened}, so it seems cut off.", document.last_line)
+    return stack[0]

@@ -1,0 +1,16 @@
+"""JSON of either kind: node-link, or a map of neighbors."""
+
+from rumormill.topologies.document import Document
+from rumormill.topologies.draft import Draft
+from rumormill.topologies.formats import jsontext, neighbormap, nodelink
+
+fits = jsontext.is_json
+
+
+def read(document: Document) -> Draft:
+    graphs = jsontext.graphs_in(document)
+    linked = jsontext.is_node_link(graphs[0])
+    draft = nodelink.draft_of(graphs[0]) if linked else neighbormap.draft_of(graphs[0])
+    draft.dialect = "node-link" if linked else "neighbor-map"
+    draft.note_graphs(len(graphs))
+    return draft

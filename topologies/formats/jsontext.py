@@ -1,0 +1,125 @@
+"""JSON for the formats that are written in it: the parsing, and finding the graph among the wrappers."""
+
+import json
+import re
+from itertools import accumulate
+from typing import Any
+
+from rumormill.topologies import limits
+from rumormill.topologies.document import Document
+from rumormill.topologies.model import BadTopology
+from rumormill.topologies.phrases import quoted
+
+_STRING = re.compile(r'"(?:[^"\\\n]++|\\.)*+"?')
+_BETWEEN = re.compile(r"\s*")
+_STEPS = {"[": 1, "{": 1, "]": -1, "}": -1}
+_START = re.compile(r'(?://.*\n\s*)*(\{\s*(["}\'/]|$)|\[\s*([\[{\]"]|$))')
+EDGE_KEYS = ("links", "edges", "adjacency")
+
+
+def is_json(document: Document) -> bool:
+    return _START.match(document.head) is not None
+
+
+def graphs_in(document: Document) -> list[Any]:
+    """Each graph in the file, which may be a log of Maelstrom messages, one a line."""
+    values = _values(document)
+    if len(values) == 1 and isinstance(values[0], list) and values[0]:
+        wrapped = (isinstance(item, dict) and ("nodes" in item or "body" in item) for item in values[0])
+        values = values[0] if all(wrapped) else values
+    if len(values) > 1 and all(isinstance(value, dict) and "source" in value for value in values):
+        return [values]  # an edge on each line
+    messages = [value["body"] for value in values if _is_message(value)]
+    if messages:
+        values = [body for body in messages if "topology" in body]
+        if not values:
+            raise BadTopology("this is a Maelstrom message, but not one of type topology.", 1)
+    return [graph for value in values for graph in _unwrap(value)]
+
+
+def is_node_link(value: Any) -> bool:
+    """As against a map in which some node happens to be called "nodes" or "edges"."""
+    if not isinstance(value, dict):
+        return True
+    lists = [value[key] for key in ("nodes", *EDGE_KEYS) if isinstance(value.get(key), list)]
+    records = any(isinstance(item, dict | list) for items in lists for item in items[:1])
+    return records or ("nodes" in value and any(value.get(key) == [] for key in EDGE_KEYS))
+
+
+def node_id(value: Any, where: str) -> str:
+    """An id as the text formats would spell it, so that 1 and "1" are one node and [0, 1] is (0, 1)."""
+    if isinstance(value, list) and value:
+        return str(tuple(value))
+    if isinstance(value, bool) or not isinstance(value, str | int | float) or not str(value).strip():
+        raise BadTopology(f"{where} must be a name or a number, not {quoted(json.dumps(value))}.")
+    return str(value).strip()
+
+
+def _is_message(value: Any) -> bool:
+    body = value.get("body") if isinstance(value, dict) else None
+    return isinstance(body, dict) and (isinstance(body.get("type"), str) or "topology" in body)
+
+
+def _unwrap(value: Any) -> list[Any]:
+    if not isinstance(value, dict):
+        return [value]
+    # Keys are ids in a map, so only those of a node-link object lose their letter case.
+    lowered = {key.strip().lower(): inner for key, inner in value.items()}
+    if is_node_link(lowered):
+        return [lowered]
+    if isinstance(graphs := lowered.get("graphs"), list) and graphs and isinstance(graphs[0], dict):
+        return [graph for inner in graphs for graph in _unwrap(inner)]
+    for key in ("topology", "graph", "elements"):
+        inner = lowered.get(key)
+        if isinstance(inner, dict) and any(isinstance(item, list) for item in inner.values()):
+            return _unwrap(inner)
+    return [value]
+
+
+def _values(document: Document) -> list[Any]:
+    text = document.text
+    bare = _STRING.sub("", text)
+    if max(accumulate(map(_STEPS.__getitem__, re.sub(r"[^\[\]{}]+", "", bare))), default=0) > limits.NESTING:
+        depths = enumerate(accumulate(_STEPS.get(character, 0) for character in bare))
+        offset, depth = next(pair for pair in depths if pair[1] > limits.NESTING)
+        limits.check_nesting(depth, bare.count("\n", 0, offset) + 1)
+    decoder = json.JSONDecoder(object_pairs_hook=_joined)
+    values, at = [], 0
+    while (gap := _BETWEEN.match(text, at)) and gap.end() < len(text):
+        try:
+            value, at = decoder.raw_decode(text, gap.end())
+        except json.JSONDecodeError as error:
+            if not text[error.pos :].strip():
+                raise BadTopology(
+                    "the JSON stops before its end, so it seems cut off.", document.last_line
+                ) from None
+            problem = f"the JSON is broken at column {error.colno}: {error.msg.removesuffix(' at')}."
+            if text[error.pos] in "]}/#'":
+                problem += " JSON has no comments, no single quotes and no comma after a last item."
+            raise BadTopology(problem, error.lineno) from None
+        except ValueError:
+            raise BadTopology(
+                "it holds a number with thousands of digits, which is past every limit."
+            ) from None
+        if not isinstance(value, dict | list):
+            raise BadTopology("expected a JSON object or list.", document.line_at(gap.end()))
+        values.append(value)
+    return values
+
+
+def _joined(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """json would keep only the last of two lists under one key, and lose the edges of the first."""
+    joined = dict(pairs)
+    if len(joined) < len(pairs):
+        joined = {}
+        for key, value in pairs:
+            known = joined.setdefault(key, value)
+            if known is value:
+                continue
+            if isinstance(known, list) and isinstance(value, list):
+                known += value
+            elif isinstance(known, dict) and isinstance(value, dict) and known.keys().isdisjoint(value):
+                known |= value
+            elif known != value:
+                raise BadTopology(f"one JSON object gives the key {quoted(key)} two different values.")
+    return joined

@@ -1,0 +1,141 @@
+"""An adjacency matrix, with labels above it, beside it, both or neither."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+from rumormill.topologies.document import Document
+from rumormill.topologies.draft import Draft
+from rumormill.topologies.model import BadTopology
+from rumormill.topologies.phrases import counted, option, quoted
+from rumormill.topologies.rows import TOP, Row, is_number, is_zero
+
+_WORDS = {"": False, "0": False, "1": True, "-": False, ".": False, "false": False, "no": False}
+_WORDS |= {"na": False, "nan": False, "inf": False, "x": True, "true": True, "yes": True}
+_BITS = {"0", "1", "0.0", "1.0"}
+
+
+@dataclass(frozen=True)
+class _Shape:
+    top: int
+    """The number of rows of title."""
+    above: Row | None
+    beside: bool
+
+
+def fits(document: Document) -> bool:
+    return not document.options.columns and _shape(document.rows.cells) is not None
+
+
+def read(document: Document) -> Draft:
+    rows = document.rows
+    shape = _shape(rows.cells) or _assumed_shape(rows.cells, document.options.header)
+    start = shape.top + (shape.above is not None)
+    body, lines = rows.cells[start:], rows.lines[start:]
+    draft = Draft(notes=rows.notes + rows.passed_over(shape.top), both_ways=True)
+    beside = [row[0] for row in body] if shape.beside else None
+    columns = shape.above or beside or [str(i) for i in range(max(map(len, rows.cells[shape.top :])))]
+    if not shape.above and not beside:
+        draft.notes.append("Numbered the nodes from 0, as the matrix has no labels.")
+    for labels in (columns, beside or ()):
+        for label, times in Counter(labels).items():
+            if times > 1 or not label:
+                raise BadTopology(f"the label {quoted(label)} is empty or used twice.", rows.lines[shape.top])
+    for label in columns:
+        draft.declare(label)
+    if len(body) != len(columns):
+        size = f"{counted(len(body), 'row')} and {counted(len(columns), 'column')}"
+        raise BadTopology(
+            f"an adjacency matrix is square, but this has {size}. Is it cut off?", rows.lines[-1]
+        )
+
+    for node, row, line in zip(beside or columns, body, lines, strict=True):
+        values = row[shape.beside :]
+        if node not in draft.nodes:
+            raise BadTopology(f"the row {quoted(node)} has no column of that name.", line)
+        # Between delimiters, the last cells may be blank. Between spaces, only a triangle has short rows.
+        if len(values) > len(columns) or (len(values) < len(columns) and _short(document, body, shape)):
+            raise BadTopology(f"this row has {counted(len(values), 'value')}, not {len(columns):,}.", line)
+        for other, value in zip(columns, values, strict=False):
+            if value != "0" and _is_edge(value, line):
+                draft.ends += node, other
+    return draft
+
+
+def _short(document: Document, body: list[Row], shape: _Shape) -> bool:
+    """Whether a short row is a fault, as it is when the first rows are full and spell out their zeros."""
+    first = body[0][shape.beside :]
+    triangle = len(first) <= 1
+    return not triangle and (document.rows.delimiter == " " or ("0" in first and "" not in first))
+
+
+def _is_edge(value: str, line: int) -> bool:
+    if value.lower() in _WORDS:
+        return _WORDS[value.lower()]
+    if not is_number(value):
+        raise BadTopology(f"a matrix holds numbers, not {quoted(value)}.", line)
+    return not is_zero(value)
+
+
+def _shape(cells: list[Row]) -> _Shape | None:
+    """How the table is a matrix, if it plainly is one."""
+    if len(cells) > max(map(len, cells[:TOP])) + TOP:
+        return None
+    for top, first in enumerate(cells[:TOP]):
+        body = cells[top + 1 :]
+        if above := _labels_above(first, body):
+            return _Shape(top, above, True)
+        for beside in (False, True):
+            if _plainly_values([row[beside:] for row in cells[top:]]):
+                return _Shape(top, None, beside)
+        if len(first) == len(body) == len(set(first)) and _plainly_values(body):
+            return _Shape(top, first, False)
+        if all(map(is_number, first[:2])):
+            break
+    return None
+
+
+def _labels_above(first: Row, body: list[Row]) -> Row | None:
+    """The columns' labels, if the rows start with the same ones."""
+    heads = {row[0] for row in body}
+    if not body or not all(is_number(cell) or cell.lower() in _WORDS for cell in body[0][1:]):
+        return None
+    if heads == set(first) and len(body) == len(first) > 1 and max(map(len, body)) == len(first) + 1:
+        return first  # no cell in the corner
+    corner, *labels = first
+    if is_number(corner) or corner in heads or len(labels) < (2 if corner else 1):
+        return None
+    shared = len(heads.intersection(labels))
+    return labels if shared == len(labels) or (len(labels) > 2 and 2 * shared > len(heads)) else None
+
+
+def _plainly_values(rows: list[Row]) -> bool:
+    """Zeros and ones, or symmetric weights with a zero diagonal: no list of edges looks like either."""
+    n = len(rows[0]) if rows else 0
+    if n < 3 or (len(rows) != n and (n < 5 or len(rows) < 2)):
+        return False
+    if all(_BITS.issuperset(row) for row in rows):
+        return all(len(row) == n for row in rows[:-1])
+    if len(rows) != n or any(len(row) != n for row in rows):
+        return False
+    if not all(is_number(cell) for row in rows for cell in row):
+        return False
+    return all(is_zero(row[i]) for i, row in enumerate(rows)) and rows == [
+        *map(list, zip(*rows, strict=True))
+    ]
+
+
+def _assumed_shape(cells: list[Row], header: bool | None) -> _Shape:
+    """For a table that is a matrix because the user says so."""
+    first, last = cells[0], cells[-1]
+    if header is None:
+        header = not all(map(is_number, first[1:])) or not first[0]
+    if not header:
+        return _Shape(0, None, not is_number(last[0]) or len(last) == len(cells) + 1)
+    if len(cells) == 1:
+        raise BadTopology(
+            f"there are labels, but no values. If they are values, say {option('header', False)}."
+        )
+    if len(last) > len(first):
+        return _Shape(0, first, True)
+    beside = not first[0] or not is_number(last[0]) or len(first) == len(cells)
+    return _Shape(0, first[beside:], beside)

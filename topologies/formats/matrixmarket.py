@@ -1,0 +1,80 @@
+"""Matrix Market: a square matrix, as coordinates or in full, whose rows are the nodes 1 to n."""
+
+import re
+from collections.abc import Iterator
+from itertools import chain
+
+from rumormill.topologies import limits
+from rumormill.topologies.document import Document, cut_off, numbered, whole
+from rumormill.topologies.draft import Draft
+from rumormill.topologies.model import BadTopology
+from rumormill.topologies.phrases import counted, quoted
+from rumormill.topologies.rows import is_number, is_zero
+
+_BANNER = re.compile(r"^[ \t]*%+[ \t]*MatrixMarket\b(.*)", re.I | re.M)
+
+_Lines = Iterator[tuple[int, str]]
+
+
+def fits(document: Document) -> bool:
+    return _BANNER.search(document.head) is not None
+
+
+def read(document: Document) -> Draft:
+    banner = _BANNER.search(document.head)
+    kind = set(banner[1].lower().split() if banner else ())
+    lines = document.lines(("%", "#"))
+    line, text = next(lines, (document.last_line, ""))
+    size = text.split()
+    draft = Draft(both_ways="general" in kind)
+    if len(size) == 2 and "array" not in kind:  # as some copies from the Network Repository have it
+        draft.notes.append(f"Took line {line} for an edge, as there is no size line: lone nodes are unknown.")
+        _coordinates(chain([(line, text)], lines), limits.NODES, draft)
+        return draft
+
+    if len(size) != (2 if "array" in kind else 3):
+        raise BadTopology(f"expected the size line (rows, columns, entries), not {quoted(text)}.", line)
+    rows, columns, *entries = (whole(word, "a size", line) for word in size)
+    limits.check_size(max(rows, columns), sum(entries), line)
+    if rows != columns:
+        raise BadTopology(f"an adjacency matrix is square, but this one is {rows:,} by {columns:,}.", line)
+    if "array" in kind:
+        declared, found = _array(lines, rows, kind, draft)
+    else:
+        declared, found = entries[0], _coordinates(lines, rows, draft)
+    if found < declared:
+        raise cut_off(declared, found, "entries", document.last_line)
+    if found > declared:
+        raise BadTopology(f"the size line declares {declared:,} entries, but {found:,} follow.", line)
+    draft.number(rows, line)
+    return draft
+
+
+def _coordinates(lines: _Lines, n: int, draft: Draft) -> int:
+    zeros = 0
+    for line, text in lines:
+        words = text.split()
+        if len(words) < 2:
+            raise BadTopology(f"an entry needs a row and a column, but this has {quoted(text)}.", line)
+        draft.ends += numbered(words[0], n, line), numbered(words[1], n, line)
+        zeros += len(words) == 3 and is_number(words[2]) and is_zero(words[2])
+    if zeros:
+        draft.notes.append(f"Took {counted(zeros, 'listed entry', 'listed entries')} of value 0 for edges.")
+    return len(draft.ends) // 2
+
+
+def _array(lines: _Lines, n: int, kind: set[str], draft: Draft) -> tuple[int, int]:
+    """Values run down the columns; a symmetric matrix gives only its lower triangle."""
+    skew = "skew-symmetric" in kind
+    triangle = skew or not kind.isdisjoint({"symmetric", "hermitian"})
+    places = ((i, j) for j in range(1, n + 1) for i in range(j + skew if triangle else 1, n + 1))
+    found = 0
+    for line, text in lines:
+        words = text.split()
+        if not all(map(is_number, words)):
+            raise BadTopology(f"a matrix holds numbers, not {quoted(text)}.", line)
+        for value in [words] if "complex" in kind else [[word] for word in words]:
+            found += 1
+            if (place := next(places, None)) and not all(map(is_zero, value)):
+                draft.ends += map(str, place)
+    return (n * (n + 1 - 2 * skew) // 2 if triangle else n * n), found

@@ -1,0 +1,75 @@
+"""METIS: the counts, then the neighbors of node i on line i. A blank line is a node without any."""
+
+import re
+from itertools import dropwhile
+
+from rumormill.topologies import limits
+from rumormill.topologies.document import Document, cut_off, numbered, whole
+from rumormill.topologies.draft import Draft
+from rumormill.topologies.model import BadTopology
+from rumormill.topologies.phrases import quoted
+
+_HEADER = re.compile(r"(?:[%#].*\n\s*)*+([0-9]{1,9})[ \t]+[1-9][0-9]*([ \t]+[01]{1,3}([ \t]+\d+)?)?[ \t]*\n")
+
+
+def fits(document: Document) -> bool:
+    """Nothing marks the format, but no other file agrees with its own first line as this one must."""
+    header = _HEADER.match(document.head)
+    if not header or not 2 <= int(header[1]) <= document.text.count("\n"):
+        return False
+    try:
+        read(document)
+    except BadTopology:
+        return False
+    return True
+
+
+def read(document: Document) -> Draft:
+    lines = dropwhile(lambda line: not line[1], document.lines(("%", "#"), blank=True))
+    header, text = next(lines, (1, ""))
+    words = text.split()
+    if not 2 <= len(words) <= 4 or not re.fullmatch("[01]{0,3}", "".join(words[2:3])):
+        raise BadTopology(f"expected the numbers of nodes and edges, not {quoted(text)}.", header)
+    n, declared = (
+        whole(words[0], "the number of nodes", header),
+        whole(words[1], "the number of edges", header),
+    )
+    limits.check_size(n, declared, header)
+    has_size, has_weights, has_edge_weights = (flag == "1" for flag in "".join(words[2:3]).zfill(3))
+    leading = has_size + has_weights * (whole(words[3], "the number of weights", header) if words[3:] else 1)
+
+    body, filled = [], 0
+    for line, text in lines:
+        body.append((line, text))
+        filled += bool(text)
+        if filled > n:
+            raise BadTopology(f"there are more lines than the {n:,} nodes that line {header} declares.", line)
+    if filled == n:  # so blank lines are only for the eye
+        body = [line for line in body if line[1]]
+    if extra := next((line for line, text in body[n:] if text), None):
+        raise BadTopology(f"there are more lines than the {n:,} nodes; a blank line counts as one.", extra)
+
+    arcs = {}
+    draft = Draft(both_ways=True)
+    for node, (line, text) in enumerate(body, 1):
+        words = text.split()[leading:]
+        if has_edge_weights and len(words) % 2:
+            raise BadTopology("each neighbor needs a weight after it, as the header says.", line)
+        for word in words[:: 1 + has_edge_weights]:
+            arc = str(node), numbered(word, n, line)
+            arcs[arc] = line
+            draft.ends += arc
+    for (u, v), line in arcs.items():
+        if (v, u) not in arcs:
+            if int(v) > len(body):
+                raise cut_off(n, len(body), "nodes", document.last_line)
+            raise BadTopology(f"node {u} lists {v}, but node {v} does not list {u}.", line)
+    found = sum(u <= v for u, v in arcs)
+    if declared not in (found, len(draft.ends) // 4):
+        raise BadTopology(f"the header declares {declared:,} edges, but the lines hold {found:,}.", header)
+    if len(body) < n:
+        draft.notes.append(
+            f"Assumed that nodes {len(body) + 1:,} to {n:,}, which have no line, have no edges."
+        )
+    draft.number(n, header)
+    return draft

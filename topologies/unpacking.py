@@ -1,0 +1,80 @@
+"""From a file to its bytes: gzip, bzip2 and xz are told by content, and undone within the size limit."""
+
+import bz2
+import gzip
+import io
+import lzma
+import re
+import zlib
+from collections.abc import Callable
+from typing import Any
+
+from rumormill.topologies import limits
+from rumormill.topologies.model import BadTopology
+
+SUFFIXES = (".gz", ".gzip", ".bz2", ".xz")
+
+_PACKERS: dict[str, tuple[bytes, Callable[[io.BytesIO], Any]]] = {
+    "gzip": (rb"\x1f\x8b", gzip.open),
+    "bzip2": (rb"BZh[1-9](1AY&SY|\x17rE8P)", bz2.open),
+    "xz": (rb"\xfd7zXZ\0", lzma.open),
+}
+_FOREIGN = {
+    rb"PK\x03\x04": "a zip archive, a workbook or a Gephi project. Unpack it, or export it as CSV or GEXF",
+    rb"\xd0\xcf\x11\xe0": "an Office document. Save the sheet as CSV",
+    rb"(?s).{257}ustar[\0 ][0 ][0\0]": "a tar archive. Unpack it, and give the file that holds the edges",
+    rb"\x28\xb5\x2f\xfd": "packed with zstd. Unpack it, or pack it with gzip, bzip2 or xz",
+    rb"\x80[\x02-\x05]": "a pickle, which could run any code, so it is not opened. Save the graph as GraphML",
+    rb"version https://git-lfs": "a Git LFS pointer. Fetch the real file with git lfs pull",
+}
+_CHUNK = 2**20
+_LAYERS = 3
+
+
+def unpack(stream: Any) -> bytes:
+    data = _read(stream)
+    for layer in range(_LAYERS + 1):
+        packer = next((name for name, (magic, _) in _PACKERS.items() if re.match(magic, data)), None)
+        if packer is None:
+            break
+        if layer == _LAYERS:
+            raise BadTopology(f"it is packed more times over than the limit of {_LAYERS}.")
+        data = _undo(packer, data)
+    for magic, what in _FOREIGN.items():
+        if re.match(magic, data):
+            raise BadTopology(f"this is {what}.")
+    return data
+
+
+def check_bytes(size: int) -> None:
+    if size > limits.BYTES:
+        raise BadTopology(f"it holds more than the limit of {limits.BYTES // 2**20} MiB, unpacked.")
+
+
+def _read(stream: Any) -> bytes:
+    chunks, size = [], 0
+    while chunk := stream.read(_CHUNK):
+        size += len(chunk)
+        check_bytes(size)
+        chunks.append(chunk)
+    return b"".join(chunks)
+
+
+def _undo(packer: str, data: bytes) -> bytes:
+    opener = _PACKERS[packer][1]
+    try:
+        with opener(io.BytesIO(data)) as stream:
+            start: bytes = stream.read(32 * _CHUNK)
+            size = len(start)
+            while chunk := stream.read(_CHUNK):  # measured before it is kept, so a bomb costs no memory
+                size += len(chunk)
+                check_bytes(size)
+        check_bytes(size)
+        if size == len(start):
+            return start
+        with opener(io.BytesIO(data)) as stream:
+            return _read(stream)
+    except EOFError:
+        raise BadTopology(f"the {packer} data stops before its end, so the file is cut off.") from None
+    except (OSError, zlib.error, lzma.LZMAError) as error:
+        raise BadTopology(f"the {packer} data is damaged ({error}).") from None
