@@ -1,1 +1,10 @@
-"""All that a node can see. Nothing here imports networkx or the rest of rumormill."""
+"""All that a node can see. Nothing here imports networkx or the rest of rumormill.
+
+Read node.py for the API, rumors.py for the sets that travel, then any file in algorithms/.
+port.py and wire.py are the plumbing under `exchange`.
+"""
+
+from rumormill.node.node import Algorithm, Inbox, Node
+from rumormill.node.rumors import RumorSet
+
+__all__ = ["Algorithm", "Inbox", "Node", "RumorSet"]

@@ -1,0 +1,32 @@
+"""Corollary 6.3: curious but shy people, who seldom approach a stranger and mostly talk to acquaintances."""
+
+from rumormill.node import Node, RumorSet
+from rumormill.node.algorithms.hop_limit import Hearsay
+from rumormill.node.algorithms.schedule import Hops, Size, logs
+from rumormill.node.algorithms.template import template
+
+
+async def natural(
+    node: Node, n: Size, k: Hops = 1, p: float | None = None, hop_limit: int | None = None
+) -> None:
+    """An iteration is one round. By default p = 1 / log² n, and rumors last 2 log n hops."""
+    hearsay = Hearsay(node, ride=k != 1)
+    log_n = logs(n, patience=lambda L: L**4)
+    L = next(log_n)
+    stranger: int | None = None
+
+    def link(node: Node, unheard: tuple[int, ...]) -> int | None:
+        nonlocal stranger
+        if node.random.random() < (p or 1 / L**2):
+            stranger = node.random.choice(unheard)
+        return stranger
+
+    async def propagate(node: Node) -> RumorSet:
+        nonlocal stranger, L
+        node.phase("chat" if stranger is None else "approach")
+        partner = node.random.choice(node.links or [None]) if stranger is None else stranger
+        await hearsay.talk(partner, hop_limit or 2 * L)
+        stranger, L = None, next(log_n)
+        return hearsay.known
+
+    await template(node, k, link, propagate)

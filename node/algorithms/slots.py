@@ -1,0 +1,36 @@
+"""The inner loop of tree gossip: "exchange rumors in R with u_j; add all received rumors to R"."""
+
+from collections.abc import Iterable, Mapping
+
+from rumormill.node import Node, RumorSet
+
+
+async def push(node: Node, R: RumorSet, u: Mapping[int, int], i: int, ride: bool) -> RumorSet:
+    """For j = i down to 1: carries a rumor from the root of a tree to its leaves."""
+    return await sweep(node, R, u, range(i, 0, -1), "PUSH", ride)
+
+
+async def pull(node: Node, R: RumorSet, u: Mapping[int, int], i: int, ride: bool) -> RumorSet:
+    """For j = 1 to i: carries a rumor from the leaves of a tree to its root."""
+    return await sweep(node, R, u, range(1, i + 1), "PULL", ride)
+
+
+async def sweep(
+    node: Node, R: RumorSet, u: Mapping[int, int], slots: Iterable[int], phase: str, ride: bool
+) -> RumorSet:
+    """A round for each slot j. A node with no link u_j waits, and still answers its callers.
+
+    With `ride`, all that the node has ever heard travels beside R, which is what takes rumors beyond one
+    hop. R is kept apart because the links must be chosen from symmetric knowledge.
+    """
+    for j in slots:
+        node.phase(phase, j)
+        if ride:
+            for _, (received, heard) in await node.exchange((R, node.rumors), call=u.get(j)):
+                R |= received
+                node.rumors |= heard
+        else:
+            for _, received in await node.exchange(R, call=u.get(j)):
+                R |= received
+            node.rumors |= R
+    return R

@@ -1,0 +1,149 @@
+"""Node: everything that an algorithm may know and do."""
+
+from collections.abc import Awaitable, Callable
+from random import Random
+from typing import Any, TypeAlias
+
+from trio.lowlevel import current_task, enable_ki_protection, wait_task_rescheduled
+
+from rumormill.node.port import MUTABLE, NEVER, Link, Port
+from rumormill.node.rumors import RumorSet, _single
+from rumormill.node.wire import Unsendable, pack
+
+Inbox: TypeAlias = list[tuple[int, Any]]
+Algorithm: TypeAlias = Callable[..., Awaitable[Any]]
+
+TWO_EXCHANGES = (
+    "began a second exchange in one round. A node has one message and one call a round: "
+    "await each exchange before starting the next."
+)
+
+
+class Node:
+    """One node's view of the world. An algorithm is an async function that takes one.
+
+    Rounds count from 0. In each, a node picks one message and at most one neighbor to call. Both ends of a
+    call get the other's message, and a node may be called by many. Returning from the function finishes
+    with that output and halts the node: calls to it then get no answer.
+    """
+
+    __slots__ = ("__dict__", "_port", "_random")
+
+    def __init__(self, port: Port) -> None:
+        self._port = port
+        self._random: Random | None = None
+
+    # What it knows.
+
+    @property
+    def uid(self) -> int:
+        return self._port.uid
+
+    @property
+    def neighbors(self) -> tuple[int, ...]:
+        """The neighbors' UIDs, ascending."""
+        return self._port.neighbors
+
+    @property
+    def round(self) -> int:
+        """The round in which the next exchange will take place."""
+        return self._port.round
+
+    @property
+    def random(self) -> Random:
+        """A private generator, seeded from the run's seed and this node's UID."""
+        if self._random is None:
+            self._random = Random(f"{self._port.seed}:{self._port.uid}")
+        return self._random
+
+    @property
+    def own(self) -> RumorSet:
+        """The set of this node's own rumor alone."""
+        return self._port.own
+
+    @property
+    def rumors(self) -> RumorSet:
+        """All that the node has heard. The goal is checked against this, so add to it: `rumors |= more`."""
+        return self._port.rumors
+
+    @rumors.setter
+    def rumors(self, rumors: RumorSet) -> None:
+        if type(rumors) is not RumorSet:
+            raise TypeError(f"node.rumors must be a RumorSet, not {type(rumors).__name__}")
+        self._port.rumors = rumors
+
+    @property
+    def links(self) -> tuple[int, ...]:
+        """The neighbors passed to `link`, in order."""
+        return tuple([link.neighbor for link in self._port.links])
+
+    def new_rumor(self, payload: object) -> RumorSet:
+        """This node's own rumor with another payload, for algorithms that broadcast more than once."""
+        return _single(self._port.uid, pack(payload)[0])
+
+    # What it does.
+
+    @enable_ki_protection
+    async def exchange(self, message: object, call: int | None = None) -> Inbox:
+        """Takes one round. Returns (sender, message) pairs from the callee and all callers, by sender."""
+        port = self._port
+        if port.task is not None or port.halts:
+            await port.refuse(TWO_EXCHANGES)
+        if message is not port.message:
+            port.letter = None
+            if type(message) is RumorSet:
+                port.message, port.packed = message, b""
+            else:
+                try:
+                    port.packed, immutable = pack(message)
+                except Unsendable as error:
+                    await port.refuse(f"msgpack cannot carry its message, which holds {error}")
+                port.message = message if immutable else MUTABLE
+        port.call = call
+        port.task = current_task()
+        await wait_task_rescheduled(port.withdraw)
+        inbox, port.inbox = port.inbox, []
+        return inbox
+
+    async def listen(self, message: object, until: int | None = None) -> Inbox:
+        """Calls nobody and answers with `message`, until something arrives or round `until` begins.
+
+        This is `exchange(message)` in a loop that stops at the first inbox with anything in it, but the
+        quiet rounds cost nothing.
+        """
+        if until is not None and type(until) is not int:
+            raise TypeError(f"until must be a round number or None, not {until!r}")
+        if until is not None and until <= self._port.round:
+            return []
+        self._port.until = NEVER if until is None else until
+        return await self.exchange(message)
+
+    def finish(self, output: object = None) -> None:
+        """Says "I am done". The node goes on running, since others may still need it."""
+        self._port.finished = True
+        if output is not None:
+            self._port.output = output
+
+    # What it reports, for results and the viewer. None of this affects a run.
+
+    def link(self, neighbor: int) -> int:
+        """Records a link to this neighbor, and returns the neighbor."""
+        port = self._port
+        if neighbor not in port.neighbors:
+            raise ValueError(f"cannot link to {neighbor!r}, which is not in node.neighbors")
+        port.links += (Link(int(neighbor), port.iteration, port.round),)
+        return neighbor
+
+    def phase(self, name: str, slot: int | None = None, *, iteration: int | None = None) -> None:
+        """Labels the rounds that follow. An iteration number stays until the next is given."""
+        port = self._port
+        port.phase = name
+        port.slot = slot
+        if iteration is not None and iteration != port.iteration:
+            if type(iteration) is not int:
+                raise TypeError(f"iteration must be an int, not {iteration!r}")
+            port.iteration_began = port.round, port.iteration
+            port.iteration = iteration
+
+    def __repr__(self) -> str:
+        return f"<Node {self.uid} in round {self.round}: {len(self.rumors)} rumors heard>"

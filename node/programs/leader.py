@@ -1,0 +1,30 @@
+"""Leader election: the smallest UID of each component wins, in O(diameter) steps, with no need for n."""
+
+from rumormill.node.programs.local_node import LocalNode
+
+
+async def leader(node: LocalNode) -> int:
+    winner, _ = await elect(node, node.uid)
+    return winner
+
+
+async def elect(node: LocalNode, rank: int) -> tuple[int, int]:
+    """The lowest rank in the component, and the distance to the node that has it.
+
+    Every node starts a breadth-first wave, and lower waves swallow higher ones. A node is `covered` once its
+    neighbors are all in its wave and its children are covered. Only the lowest wave can cover its own root,
+    which then sends the news back out.
+    """
+    best, distance, parent, covered, decided = rank, 0, None, False, False
+    while not decided:
+        inbox = await node.step((best, distance, parent, covered, False))
+        covered = True
+        for sender, (their_best, their_distance, their_parent, their_covered, their_news) in inbox:
+            if their_best != best or (their_parent == node.uid and not their_covered):
+                covered = False
+            if their_best < best:
+                best, distance, parent = their_best, their_distance + 1, sender
+            decided |= their_news
+        decided |= covered and parent is None
+    await node.step((best, distance, parent, covered, True))
+    return best, distance

@@ -1,0 +1,127 @@
+"""The wire codec: Python values to msgpack bytes and back, so that they arrive as they were sent.
+
+What msgpack lacks travels as an extension type. A tuple, set or frozenset is an array that starts with an
+empty extension as its tag. Anything that would come back as another type is refused.
+"""
+
+import threading
+from collections.abc import Callable
+from typing import Any
+
+import msgpack
+from pyroaring import FrozenBitMap
+
+from rumormill.node.rumors import WIDE, RumorSet, _make
+
+NARROW_RUMORS, WIDE_RUMORS, WITH_PAYLOADS, BIG_INT, BYTEARRAY, TUPLE, SET, FROZENSET = range(1, 9)
+CONTAINERS: dict[int, Callable[[Any], Any]] = {TUPLE: tuple, SET: set, FROZENSET: frozenset}
+TAGS: dict[object, Any] = {kind: msgpack.ExtType(code, b"") for code, kind in CONTAINERS.items()}
+SCALARS = frozenset({type(None), bool, int, float, str, bytes})
+CARRIED = "None, bool, int, float, str, bytes, RumorSet, and lists, tuples, sets and dicts of these"
+
+
+class Unsendable(TypeError):
+    """A value that msgpack cannot carry. The text says what it is and what to send instead."""
+
+
+def pack(value: object) -> tuple[bytes, bool]:
+    """The value's bytes, and whether it is immutable all the way down."""
+    mutable: list[object] = []
+    try:
+        return _thread.pack(value if type(value) in SCALARS else _lower(value, mutable)), not mutable
+    except UnicodeEncodeError:
+        raise Unsendable("a string that is not valid Unicode. Send it as bytes.") from None
+    except (RecursionError, ValueError):
+        raise Unsendable("a value that contains itself or is nested too deeply. Flatten it.") from None
+
+
+def pack_rumors(rumors: RumorSet) -> bytes:
+    """`pack` for the commonest message, which needs no checking."""
+    packed: bytes = _thread.pack(_lower_rumors(rumors))
+    return packed
+
+
+def unpack(packed: bytes) -> Any:
+    return msgpack.unpackb(packed, ext_hook=_raise_extension, list_hook=_raise_array, strict_map_key=False)
+
+
+def _lower(value: Any, mutable: list[object]) -> Any:
+    """The value in msgpack's own types. Each mutable part is noted in `mutable`."""
+    kind = type(value)
+    if kind in SCALARS:
+        return value
+    if kind is RumorSet:
+        return _lower_rumors(value)
+    if kind is tuple:
+        return (TAGS[kind], *_lower_all(value, mutable))
+    if kind is not frozenset:
+        mutable.append(value)
+    if kind is list:
+        return _lower_all(value, mutable)
+    if kind is dict:
+        return dict(zip(_lower_all(value, mutable), _lower_all(value.values(), mutable), strict=True))
+    if kind is set or kind is frozenset:  # sorted, or the bytes would depend on PYTHONHASHSEED
+        return (TAGS[kind], *sorted(_lower_all(value, mutable), key=_thread.pack))
+    if kind is bytearray:
+        return msgpack.ExtType(BYTEARRAY, bytes(value))
+    raise Unsendable(f"a value of type {kind.__name__}. {_remedy(value)}")
+
+
+def _lower_all(values: Any, mutable: list[object]) -> Any:
+    if SCALARS.issuperset(map(type, values)):
+        return values
+    return [_lower(value, mutable) for value in values]
+
+
+def _lower_rumors(rumors: RumorSet) -> Any:
+    bits = rumors._bits
+    if rumors._base == WIDE:
+        code, data = WIDE_RUMORS, bits.serialize()
+    else:
+        code = NARROW_RUMORS
+        data = rumors._base.to_bytes(4, "little") + bits.to_bytes(bits.bit_length() + 7 >> 3, "little")
+    if rumors._payloads:
+        code, data = WITH_PAYLOADS, _thread.pack((code, data, rumors._payloads))
+    return tuple.__new__(msgpack.ExtType, (code, data))  # its constructor's checks cost more than packing
+
+
+def _lower_big_int(value: int) -> Any:
+    return msgpack.ExtType(BIG_INT, value.to_bytes(value.bit_length() // 8 + 1, "little", signed=True))
+
+
+def _remedy(value: object) -> str:
+    if type(value).__module__ == "numpy":
+        return "Convert it with .tolist() first."
+    for kind in (dict, tuple, list, set, str, int, float):
+        if isinstance(value, kind):
+            return f"It would arrive as a plain {kind.__name__}: send {kind.__name__}(value) instead."
+    return f"Send plain values: {CARRIED}."
+
+
+def _raise_extension(code: int, data: bytes) -> Any:
+    if code == NARROW_RUMORS:
+        return _make(int.from_bytes(data[:4], "little"), int.from_bytes(data[4:], "little"), None)
+    if code == WIDE_RUMORS:
+        return _make(WIDE, FrozenBitMap.deserialize(data), None)
+    if code == WITH_PAYLOADS:
+        code, data, payloads = msgpack.unpackb(data, strict_map_key=False)
+        rumors = _raise_extension(code, data)
+        rumors._payloads = payloads
+        return rumors
+    if code == BIG_INT:
+        return int.from_bytes(data, "little", signed=True)
+    return bytearray(data) if code == BYTEARRAY else CONTAINERS[code]
+
+
+def _raise_array(items: list[Any]) -> Any:
+    return items[0](items[1:]) if items and type(items[0]) is type else items
+
+
+class _Packers(threading.local):
+    """A Packer is slow to make and keeps a buffer, so each thread has one."""
+
+    def __init__(self) -> None:
+        self.pack = msgpack.Packer(default=_lower_big_int).pack
+
+
+_thread = _Packers()
