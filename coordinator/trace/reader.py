@@ -1,0 +1,120 @@
+"""Reads a trace. The rounds stay on disk, so a long trace needs no more memory than a short one."""
+
+import io
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from itertools import islice
+from typing import Any, BinaryIO, overload
+
+from rumormill.coordinator.errors import OptionError, TraceError
+from rumormill.coordinator.faults import Fault
+from rumormill.coordinator.network import Label, Network
+from rumormill.coordinator.trace.frames import Record, bodies, decode
+from rumormill.coordinator.trace.rounds import Round, RoundMaker, pairs
+from rumormill.coordinator.trace.values import Described, restore, restore_fault
+from rumormill.coordinator.words import counted
+
+
+class Trace:
+    """A recorded run. Iterate over it for its Rounds; `len` counts them."""
+
+    def __init__(self, source: str | os.PathLike[str] | bytes) -> None:
+        self._source = source if isinstance(source, bytes) else os.path.abspath(source)
+        self.name = "the trace" if isinstance(source, bytes) else os.fspath(source)
+        with self._reading() as file:
+            stored = bodies(file, self.name)
+            first = last = next(stored, None)
+            if first is None:
+                raise TraceError(f"{self.name} is empty, or was cut short before round 0.")
+            count = 0
+            for body in stored:
+                count, last = count + 1, body
+            self.header: Record = decode(first)
+            """The first record as it is stored, in UIDs."""
+            self.end: Record | None = end if "status" in (end := decode(last or first)) else None
+            """The last record: status, rounds, iterations, calls, bytes. None if the trace is cut short."""
+            self._count = count - (self.end is not None)
+            self.network = _network(self.header)
+            label = self.network.labels.__getitem__
+            self.topology: str = self.header["topology"]
+            self.algorithm: str = self.header["algorithm"]
+            self.params: dict[str, Any] = {key: restore(v) for key, v in self.header["params"].items()}
+            self.k: int | str | None = self.header["k"]
+            self.seed: int = self.header["seed"]
+            self.bound: int | None = self.header["bound"]
+            self.source: Label = None if self.header["source"] is None else label(self.header["source"])
+            self.faults: list[Fault] = [restore_fault(f).relabel(label) for f in self.header["faults"]]
+
+    @property
+    def truncated(self) -> bool:
+        """Whether the file stops before the run did, as after a kill or a full disk."""
+        return self.end is None
+
+    @property
+    def status(self) -> str | None:
+        """The run's status, "error" if it raised, or None if the trace is cut short."""
+        return self.end["status"] if self.end else None
+
+    @property
+    def note(self) -> str | None:
+        return (
+            f"{self.name} was cut short. It holds {counted(len(self), 'whole round')}."
+            if self.truncated
+            else None
+        )
+
+    @cached_property
+    def rounds(self) -> list[Round]:
+        """All the rounds at once. Iterating over the trace itself keeps only one in memory."""
+        return list(self)
+
+    def __iter__(self) -> Iterator[Round]:
+        make = RoundMaker(self.network.labels)
+        with self._reading() as file:
+            yield from (make(decode(body)) for body in islice(bodies(file, self.name), 1, self._count + 1))
+
+    def __len__(self) -> int:
+        return self._count
+
+    @overload
+    def __getitem__(self, index: int) -> Round: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Round]: ...
+    def __getitem__(self, index: int | slice) -> Round | list[Round]:
+        return self.rounds[index]
+
+    def __repr__(self) -> str:
+        ending = self.status or "cut short"
+        return f"<Trace of {self.algorithm!r} on {self.topology!r}: {counted(len(self), 'round')}, {ending}>"
+
+    @contextmanager
+    def _reading(self) -> Iterator[BinaryIO]:
+        try:
+            with (
+                io.BytesIO(self._source)
+                if isinstance(self._source, bytes)
+                else open(self._source, "rb") as file
+            ):
+                yield file
+        except OSError as error:
+            raise TraceError(f"cannot read {self.name}: {error.strerror}.") from None
+        except (LookupError, TypeError, ValueError, OptionError) as error:
+            raise TraceError(
+                f"{self.name} is damaged: a record is not as it should be ({error!r})."
+            ) from None
+
+
+def _network(header: Record) -> Network:
+    labels: dict[int, Label] = {uid: uid for uid in header["uids"]}
+    taken: set[Label] = set()
+    for uid, stored in zip(labels, header["labels"] or (), strict=False):
+        label = restore(stored)
+        labels[uid] = label = Described(f"{label} #{uid}") if label in taken else label
+        taken.add(label)
+    neighbors: dict[int, list[int]] = {uid: [] for uid in labels}
+    for u, v in pairs(header["edges"]):
+        neighbors[u].append(v)
+        neighbors[v].append(u)
+    return Network({uid: tuple(sorted(others)) for uid, others in neighbors.items()}, labels)

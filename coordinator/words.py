@@ -1,0 +1,28 @@
+"""Small pieces of English for messages."""
+
+import re
+from collections.abc import Collection, Iterable
+from difflib import get_close_matches
+from itertools import islice
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def listed(items: Collection[object], most: int = 8) -> str:
+    """'4, 9 and 12'; a long list ends in 'and 30 more'."""
+    shown = [str(item) for item in islice(items, most)]
+    if len(items) > most:
+        shown.append(f"{len(items) - most:,} more")
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def suggestion(word: object, known: Iterable[str]) -> str:
+    close = get_close_matches(str(word), list(known), n=1)
+    return f" Did you mean {close[0]!r}?" if close else ""
+
+
+def steady_repr(value: object) -> str:
+    """A repr with no addresses in it, so the same in every process."""
+    return re.sub(r" at 0x[0-9a-fA-F]+", "", repr(value))
