@@ -1,6 +1,106 @@
-"""rumormill: Haeupler's deterministic gossip, with one Trio task for each node."""
+"""rumormill: Haeupler's deterministic gossip, with one Trio task for each node.
 
-from rumormill.coordinator.errors import RumormillError, TopologyError
+import rumormill as rm
+print(rm.run("grid:16x16", "tree"))
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from rumormill.coordinator.errors import (
+    InvariantError,
+    NodeError,
+    OptionError,
+    RuleViolation,
+    RumormillError,
+    TopologyError,
+    TraceError,
+)
+from rumormill.coordinator.faults import (
+    Adversary,
+    Crash,
+    Cut,
+    Delay,
+    Drop,
+    Duplicate,
+    Fault,
+    Late,
+    Loss,
+    Partition,
+    RandomCrashes,
+    RandomCuts,
+    Repeat,
+)
 from rumormill.loading import load
+from rumormill.node import Node, RumorSet
+from rumormill.node.algorithms.round_robin import flood
+from rumormill.node.algorithms.template import template
+from rumormill.node.programs import LocalNode
+from rumormill.result import Result
+from rumormill.running import arun, run
+from rumormill.state import State
 
-__all__ = ["RumormillError", "TopologyError", "load"]
+# These are imported on first use, to keep start-up quick.
+if TYPE_CHECKING:
+    from rumormill.coordinator.trace.reader import Trace
+    from rumormill.coordinator.trace.rounds import Round
+    from rumormill.replaying import Replay, replay
+    from rumormill.tracing import read_trace
+
+_ON_USE = {
+    "Replay": "replaying",
+    "Round": "coordinator.trace.rounds",
+    "Trace": "coordinator.trace.reader",
+    "read_trace": "tracing",
+    "replay": "replaying",
+}
+
+__all__ = [
+    "Adversary",
+    "Crash",
+    "Cut",
+    "Delay",
+    "Drop",
+    "Duplicate",
+    "Fault",
+    "InvariantError",
+    "Late",
+    "LocalNode",
+    "Loss",
+    "Node",
+    "NodeError",
+    "OptionError",
+    "Partition",
+    "RandomCrashes",
+    "RandomCuts",
+    "Repeat",
+    "Replay",
+    "Result",
+    "Round",
+    "RuleViolation",
+    "RumorSet",
+    "RumormillError",
+    "State",
+    "TopologyError",
+    "Trace",
+    "TraceError",
+    "arun",
+    "flood",
+    "load",
+    "read_trace",
+    "replay",
+    "run",
+    "template",
+]
+
+
+def __dir__() -> list[str]:
+    return __all__
+
+
+if not TYPE_CHECKING:  # or mypy would accept any misspelt name
+
+    def __getattr__(name: str) -> Any:
+        if name not in _ON_USE:
+            raise AttributeError(f"module 'rumormill' has no attribute {name!r}")
+        return getattr(importlib.import_module(f"rumormill.{_ON_USE[name]}"), name)

@@ -1,17 +1,22 @@
 """The command line. Each command is a file here, imported only when it is asked for."""
 
 import importlib
+import io
 import sys
-import traceback
+import warnings
 from typing import Any
 
 import click
 
 from rumormill.coordinator.errors import InvariantError, NodeFailure, RumormillError
 from rumormill.text import plain
+from rumormill.user_code import own_traceback
 
 COMMANDS = [
+    "run",
     "info",
+    "algorithms",
+    "replay",
 ]
 
 
@@ -25,6 +30,12 @@ class Commands(click.Group):
         command: click.Command = importlib.import_module(f"{__name__}.{cmd_name.replace('-', '_')}").command
         return command
 
+    def main(self, *arguments: Any, **options: Any) -> Any:
+        for stream in sys.stdout, sys.stderr:  # a pipe on Windows has no Δ, and labels may hold anything
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(errors="backslashreplace")
+        return super().main(*arguments, **options)
+
     def invoke(self, ctx: click.Context) -> Any:
         """Turns errors into one message and an exit status."""
         try:
@@ -35,7 +46,7 @@ class Commands(click.Group):
         except RumormillError as error:
             failed = isinstance(error, NodeFailure | InvariantError)
             if failed and error.__cause__:
-                click.echo(plain("".join(traceback.format_exception(error.__cause__))), err=True, nl=False)
+                click.echo(plain(own_traceback(error.__cause__)), err=True, nl=False)
             click.echo(f"Error: {plain(error)}", err=True)
             sys.exit(1 if failed else 2)
 
@@ -47,3 +58,4 @@ def main() -> None:
 
     Exit status: 0 goal met, 1 goal not met or the algorithm failed, 2 bad input, 130 Ctrl-C.
     """
+    warnings.showwarning = lambda message, *_, **__: click.echo(f"Warning: {plain(message)}", err=True)

@@ -1,0 +1,125 @@
+"""Binds an algorithm to its parameters, and keeps account of what its nodes are told."""
+
+import inspect
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from rumormill.catalog import CATALOG, Entry
+from rumormill.coordinator.errors import OptionError
+from rumormill.coordinator.network import Network
+from rumormill.coordinator.rules import check_async
+from rumormill.coordinator.words import listed, suggestion
+from rumormill.node import Algorithm
+from rumormill.node.algorithms.schedule import Hops
+from rumormill.node.programs import PROGRAMS
+from rumormill.parameters import parameter
+
+KNOWLEDGE = ("k", "n", "max_degree")
+
+
+@dataclass(frozen=True)
+class Binding:
+    name: str
+    entry: Entry | None  # None for a user's function
+    k: Hops | None
+    arguments: dict[str, Any]  # all that the function gets beside the node
+    told: dict[str, Any]
+    function: Algorithm  # takes a Node and nothing else
+
+
+def bind(algorithm: str | Algorithm, k: Hops | None, params: Mapping[str, Any], network: Network) -> Binding:
+    name, entry, function = identify(algorithm)
+    check_async(function, network)
+    if entry and k is None:
+        k = entry.default_k
+    taken = parameters_of(function)
+    given = {key: value for key, value in params.items() if value is not None or not entry}
+    if entry:
+        _check_built_in(name, taken, given, network)
+
+    knowledge = _knowledge(taken, entry, k, network)
+    arguments = knowledge | given
+    _check_call(name, function, arguments)
+    if entry:
+        told = {key: v for key, v in arguments.items() if key in KNOWLEDGE and v not in ("guess", "unknown")}
+        told |= {key: v for key, v in arguments.items() if key not in taken}
+        if k == 1:
+            told.pop("k", None)
+    else:
+        told = getattr(function, "keywords", {}) | arguments
+    return Binding(name, entry, k, arguments, told, partial(function, **arguments) if arguments else function)
+
+
+def identify(algorithm: str | Algorithm) -> tuple[str, Entry | None, Algorithm]:
+    """Its name, its entry if it is a built-in, and its function."""
+    for name, entry in CATALOG.items():
+        if algorithm == name or algorithm is entry.function:
+            return name, entry, entry.function
+    if isinstance(algorithm, str):
+        hint = suggestion(algorithm, CATALOG) or f" The built-ins are {listed(CATALOG, most=len(CATALOG))}."
+        raise OptionError(f"there is no algorithm named {algorithm!r}.{hint}")
+    if inspect.iscoroutine(algorithm):
+        algorithm.close()
+        raise OptionError(f"pass the function itself, {algorithm.__name__}, and do not call it.")
+    if not callable(algorithm):
+        raise OptionError(f"the algorithm must be a built-in's name or an async function, not {algorithm!r}.")
+    return name_of(algorithm), None, algorithm
+
+
+def name_of(function: Any) -> str:
+    while isinstance(function, partial):
+        function = function.func
+    return str(getattr(function, "__name__", type(function).__name__))
+
+
+def parameters_of(function: Algorithm) -> dict[str, inspect.Parameter]:
+    """The named parameters that come after the node."""
+    after_node = list(inspect.signature(function).parameters.values())[1:]
+    return {p.name: p for p in after_node if p.kind not in (p.VAR_KEYWORD, p.VAR_POSITIONAL)}
+
+
+def _knowledge(
+    taken: dict[str, inspect.Parameter], entry: Entry | None, k: Hops | None, network: Network
+) -> dict[str, Any]:
+    """A function learns k by naming it, and n or max_degree by naming it with no default."""
+    needed = {name for name, p in taken.items() if p.default is p.empty}
+    known: dict[str, Any] = {}
+    if "k" in taken and k is not None:
+        known["k"] = k
+    if "n" in needed or (entry and entry.n_beyond_one_hop and k != 1):
+        known["n"] = len(network.neighbors)
+    if "max_degree" in needed:
+        known["max_degree"] = max(map(len, network.neighbors.values()))
+    return known
+
+
+def _check_built_in(name: str, taken: Mapping[str, Any], given: dict[str, Any], network: Network) -> None:
+    for key, value in given.items():
+        if key in taken and not (rule := parameter(name, key)).accepts(value):
+            raise OptionError(f"{name}: {key} must be {rule.allowed}, not {value!r}.")
+    if "max_degree" in taken and "max_degree" in given:
+        largest = max(map(len, network.neighbors.values()))
+        if given["max_degree"] < largest:
+            raise OptionError(f"{name}: max_degree must be at least the largest degree, {largest}.")
+    if "program" in taken:
+        program = given.get("program", taken["program"].default)
+        program = PROGRAMS[program] if isinstance(program, str) else program
+        check_async(program, network)
+        _check_call(name_of(program), program, {key: v for key, v in given.items() if key not in taken})
+
+
+def _check_call(name: str, function: Algorithm, arguments: dict[str, Any]) -> None:
+    try:
+        inspect.signature(function).bind(None, **arguments)
+    except TypeError as error:
+        taken = [key for key in parameters_of(function) if key != "k"]
+        problem = f"{name} cannot be called with a node and its parameters: {error}."
+        if unknown := [key for key in arguments if key not in parameters_of(function)]:
+            hint = suggestion(
+                unknown[0], [*taken, "seed", "rumors", "source", "faults", "max_rounds", "trace"]
+            )
+            takes = f" It takes {listed(taken) or 'none'}."
+            problem = f"{name} has no parameter {unknown[0]!r}.{hint or takes}"
+        raise OptionError(problem) from None

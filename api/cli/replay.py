@@ -1,0 +1,27 @@
+"""rumormill replay"""
+
+import sys
+
+import click
+
+from rumormill.cli.options import param_option, parse_algorithm, parse_params
+from rumormill.coordinator.trace.reader import Trace
+from rumormill.replaying import replay
+from rumormill.text import plain
+
+
+@click.command("replay")
+@click.argument("file", metavar="TRACE")
+@click.option("-a", "--algorithm", metavar="FILE.py:FUNCTION", help="The code, if the run used your own.")
+@param_option
+def command(file: str, algorithm: str | None, params: tuple[str, ...]) -> None:
+    """Run a trace again, and report agreement or the first difference.
+
+    A trace holds no code, and none is loaded unless you name it here.
+    """
+    trace = Trace(file)
+    if trace.note:
+        click.echo(f"Note: {plain(trace.note)}", err=True)
+    outcome = replay(trace, parse_algorithm(algorithm) if algorithm else None, **parse_params(params))
+    click.echo(plain(outcome))
+    sys.exit(0 if outcome else 1)

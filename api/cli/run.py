@@ -1,0 +1,57 @@
+"""rumormill run"""
+
+import json
+import sys
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import click
+
+from rumormill.cli.files import OUTPUT, check_outputs
+from rumormill.cli.options import FAULT_HELP, run_options
+from rumormill.job import plan
+from rumormill.loops import block_on
+from rumormill.report import one_line
+from rumormill.running import execute
+
+
+@click.command("run", epilog=FAULT_HELP)
+@run_options
+@click.option("--trace", type=OUTPUT, help="Record the run, for `replay` and `view`.")
+@click.option(
+    "--spanner", type=OUTPUT, help="Write the links as a graph: .csv, .graphml, .gml, .json or .txt."
+)
+@click.option("--outputs", is_flag=True, help="Print each node's output too.")
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+def command(
+    options: dict[str, Any], trace: Path | None, spanner: Path | None, outputs: bool, as_json: bool
+) -> None:
+    """Run an algorithm on a network, and verify the goal.
+
+    TOPOLOGY is a file, - for standard input, or a family such as grid:16x16, barbell:32 or karate.
+    """
+    job = plan(**options)
+    check_outputs(job.topology, trace, spanner)
+    result = block_on(partial(execute, job, trace=trace, progress=True))
+
+    if as_json:
+        shown = {"outputs": {str(v): _jsonable(out) for v, out in result.outputs.items()}} if outputs else {}
+        click.echo(json.dumps(result.as_dict() | shown))
+    else:
+        click.echo(result)
+        for label, output in result.outputs.items() if outputs else ():
+            click.echo(one_line(f"{label}: {output!r}"))
+    if spanner:
+        from rumormill.spanner_file import write_spanner
+
+        write_spanner(result.spanner(), spanner)
+    sys.exit(0 if result.ok else 1)
+
+
+def _jsonable(output: object) -> object:
+    try:
+        json.dumps(output, allow_nan=False)
+    except (TypeError, ValueError):
+        return repr(output)
+    return output

@@ -1,0 +1,100 @@
+"""The user's own code: loading it by name, showing its errors, and sending it to another process."""
+
+import importlib.util
+import itertools
+import os
+import re
+import sys
+import sysconfig
+import traceback
+from collections.abc import Callable
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from rumormill.coordinator.errors import OptionError
+from rumormill.coordinator.words import listed, suggestion
+
+FUNCTION_SPEC = re.compile(r"(.+\.py)(?::(\w*))?", re.IGNORECASE)
+LIBRARIES = ("rumormill", "trio", "outcome", "click", "contextlib", "importlib", "runpy", "concurrent")
+
+_loaded: dict[Path, ModuleType] = {}
+_serial = itertools.count()
+
+
+def names_code(text: str) -> bool:
+    return FUNCTION_SPEC.fullmatch(text) is not None
+
+
+def load_function(spec: str) -> Callable[..., Any]:
+    """The function that `file.py:function` names. This runs the file."""
+    match = FUNCTION_SPEC.fullmatch(spec)
+    if not match:
+        raise OptionError(f"{spec!r} does not name a function. Write FILE.py:FUNCTION.")
+    file, name = match.groups()
+    module = _load(file)
+    function: Callable[..., Any] | None = getattr(module, name or "", None)
+    if not callable(function):
+        own = [key for key, v in vars(module).items() if getattr(v, "__module__", None) == module.__name__]
+        hint = suggestion(name, own) or (f" It defines {listed(own)}." if own else "")
+        problem = f"{file} has no function {name!r}." if name else f"name the function too: {file}:FUNCTION."
+        raise OptionError(problem + hint)
+    return function
+
+
+def _load(file: str) -> ModuleType:
+    path = Path(file).resolve()
+    if path in _loaded:
+        return _loaded[path]
+    # A name of its own, so that a file called random.py or node.py replaces nothing.
+    spec = importlib.util.spec_from_file_location(f"user_code_{next(_serial)}", path)
+    if not path.is_file() or spec is None or spec.loader is None:
+        raise OptionError(f"there is no file {file}.")
+    module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+    sys.path.append(str(path.parent))
+    try:
+        spec.loader.exec_module(module)
+    except (Exception, SystemExit) as error:
+        raise OptionError(f"{file} could not be loaded:\n{own_traceback(error)}".rstrip()) from None
+    _loaded[path] = module
+    return module
+
+
+def own_traceback(error: BaseException) -> str:
+    """The traceback, less the frames of rumormill and of what it runs on."""
+    report = traceback.TracebackException.from_exception(error)
+    modules = [frame.f_globals.get("__name__", "") for frame, _ in traceback.walk_tb(error.__traceback__)]
+    frames = zip(report.stack, modules, strict=False)
+    report.stack[:] = [
+        frame
+        for frame, module in frames
+        if module.partition(".")[0] not in LIBRARIES and not frame.filename.startswith("<frozen")
+    ]
+    return "".join(report.format())
+
+
+def is_users(module: ModuleType | None) -> bool:
+    """Whether a module is the user's own, as against Python's or an installed package's."""
+    if module is None or getattr(module, "__name__", "").partition(".")[0] == "rumormill":
+        return False
+    file = getattr(module, "__file__", None)
+    if not isinstance(file, str):
+        return getattr(module, "__name__", "") == "__main__"
+    installed = file.startswith(sysconfig.get_path("stdlib") + os.sep) or "-packages" + os.sep in file
+    return file.endswith(".py") and not installed
+
+
+def ship(value: object) -> bytes:
+    """A pickle that carries the user's code with it, for a process that cannot import that code."""
+    import cloudpickle
+
+    already = cloudpickle.list_registry_pickle_by_value()
+    own = [m for name, m in list(sys.modules.items()) if is_users(m) and m.__name__ == name not in already]
+    for module in own:
+        cloudpickle.register_pickle_by_value(module)
+    try:
+        shipped: bytes = cloudpickle.dumps(value)
+        return shipped
+    finally:
+        for module in own:
+            cloudpickle.unregister_pickle_by_value(module)
