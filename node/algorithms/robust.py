@@ -2,10 +2,10 @@
 
 A node is never told of a fault, so it treats silence as no news:
 
-- A dead neighbor is never heard. So the link goes to the unheard neighbor that was tried longest ago, and
-  only links that have answered are called in the propagation step.
-- A neighbor heard through a relay may lose that relay, or forget everything. So each iteration ends with a
-  patrol: one call to the neighbor that has gone longest without contact, heard or not.
+- A dead neighbor is never heard. So the link goes to the unheard neighbor that has gone longest without
+  contact, and only links that have answered once are called again, down and up as in tree gossip.
+- A neighbor heard through a relay may lose that relay, or forget everything. So each propagation step ends
+  with a patrol: one call to the neighbor that has gone longest without contact, heard or not.
 
 The patrol alone makes it correct: every surviving edge is tried again and again, and every call carries all
 that both ends know. The links make it fast. No node can know that it is done, so none finishes.
@@ -14,33 +14,42 @@ that both ends know. The links make it fast. No node can know that it is done, s
 from rumormill.node import Node
 from rumormill.node.algorithms.template import template
 
+TRIES = 4  # after every so many unanswered links it propagates all the same: those neighbors may be dead
+
 
 async def robust(node: Node) -> None:
-    turns = dict.fromkeys(node.neighbors)  # a queue: whoever is called or heard from goes to the back
+    queue = dict.fromkeys(node.neighbors)  # whoever is called or heard from goes to the back
     working: list[int] = []
-    new: list[int] = []
+    stranger: int | None = None
+    misses = 0
 
     def link(node: Node, unheard: tuple[int, ...]) -> int:
-        new.append(next(filter(set(unheard).__contains__, turns)))
-        return new[0]
-
-    async def call(neighbor: int | None, phase: str) -> bool:
-        node.phase(phase)
-        inbox = dict(reversed(await node.exchange(node.rumors, call=neighbor)))
-        for received in inbox.values():
-            node.rumors |= received
-        for other in [*inbox, neighbor]:
-            if other is not None:
-                turns[other] = turns.pop(other)
-        return neighbor in inbox
+        nonlocal stranger
+        stranger = next(filter(set(unheard).__contains__, queue))
+        return stranger
 
     async def propagate(node: Node) -> None:
-        if new:
-            neighbor = new.pop()
-            if await call(neighbor, "link") and neighbor not in working:
-                working.append(neighbor)
-        for neighbor in working:
-            await call(neighbor, "propagate")
-        await call(next(iter(turns), None), "patrol")
+        nonlocal stranger, misses
+        new, stranger = stranger, None
+        if new is not None:
+            if await answers(node, new, "link", queue):
+                working.append(new)
+            elif (misses := misses + 1) % TRIES:
+                return
+        for neighbor in [*reversed(working), *working]:
+            await answers(node, neighbor, "propagate", queue)
+        await answers(node, next(iter(queue), None), "patrol", queue)
 
     await template(node, "all", link, propagate)
+
+
+async def answers(node: Node, neighbor: int | None, phase: str, queue: dict[int, None]) -> bool:
+    """One round: calls the neighbor, takes in all that arrives, and says whether it answered."""
+    node.phase(phase)
+    inbox = await node.exchange(node.rumors, call=neighbor)
+    for sender, received in inbox:
+        node.rumors |= received
+        queue[sender] = queue.pop(sender)
+    if neighbor is not None:
+        queue[neighbor] = queue.pop(neighbor)
+    return any(sender == neighbor for sender, _ in inbox)
