@@ -126,20 +126,28 @@ def _unlike_numbers(row: Row, body: list[Row]) -> bool:
     return all(is_number(cell) for other in body if other != row for cell in other[:2])
 
 
-def _title_rows(rows: Rows, columns: tuple[str, str] | None, header: bool | None) -> int:
+def named_header(rows: Rows, columns: tuple[str, str] | None = None) -> int | None:
+    """The index of a row, above any edge, that has the given names or usual ones for the two ends."""
     cells, width = rows.cells, rows.width
     wanted = {_key(name) for name in columns or () if not name.isdecimal()}
-    for index, row in enumerate(cells[:TOP] if header is not False else ()):
+    for index, row in enumerate(cells[:TOP]):
         below = cells[index + 1 :]
         named = wanted <= set(map(_key, row)) if wanted else _names_columns(row, below)
         # Prose may hold "from" and "to" as well, and is then wider than the table.
         prose = rows.delimiter == " " and below and len(row) > max(map(len, below[:TOP]))
         if named and not prose and (below or not index):
             return index
-        if len(row) > 1 and (
-            all(map(is_number, row[:2])) or (len(row) == width and _recurs(row[:2], row, below))
-        ):
-            break  # the edges have begun
+        if len(row) > 1 and all(map(is_number, row[:2])):
+            break
+        if len(row) == width > 1 and _recurs(row[:2], row, below):
+            break
+    return None
+
+
+def _title_rows(rows: Rows, columns: tuple[str, str] | None, header: bool | None) -> int:
+    cells, width = rows.cells, rows.width
+    if header is not False and (named := named_header(rows, columns)) is not None:
+        return named
     for index, row in enumerate(cells[: min(TOP, len(cells) - 1)]):
         below = cells[index + 1 :]
         filled = [cell for cell in row if cell]
@@ -160,6 +168,9 @@ def _is_header(document: Document, first: Row, body: list[Row], line: int, notes
     if all(map(is_number, first[:2])):
         return document.rows.delimiter == " " and _is_counts(document.rows, first, body, line, notes)
 
+    if _header_in_comment(document.rows):
+        return False
+
     shown = some(first)
     sample = [row for row in body[:1000] if row != first]
     numeric = [
@@ -169,18 +180,17 @@ def _is_header(document: Document, first: Row, body: list[Row], line: int, notes
     if numeric and not recurs and not any(map(is_number, first)):
         notes.append(f"Took line {line} ({shown}) for a header, as it has words above columns of numbers.")
         return True
-    word_above_number = any(
-        i < 2 and not is_number(first[i]) and not _recurs([first[i]], first, body) for i in numeric
-    )
-    if not word_above_number or numeric[:2] != [0, 1]:
+    if recurs or not sample or first[0] == first[1]:
+        return False
+    if numeric[:2] != [0, 1]:  # above numbered nodes, "Survey 2024" is as likely a title
         extras = [cell for cell in first[2:] if cell]
-        if recurs or not sample or _alike(first[:2], sample) or any(map(is_number, first)):
+        if _alike(first[:2], sample) or any(map(is_number, first)):
             return False
         if extras and (extras[0].startswith("{") or _recurs(extras, first, body)):
             return False
         if document.suffix in (".edgelist", ".edges"):
             notes.append(
-                f"Took line {line} ({shown}) for an edge. If it is a header, say {option('header', True)}."
+                f"Took line {line} ({shown}) for an edge. For a header, say {option('header', True)}."
             )
             return False
     raise BadTopology(

@@ -80,10 +80,11 @@ def _sniff(text: str) -> str:
     """The delimiter that parts the most lines. In a tie, mind that names and decimals hold commas."""
     lines = [line for line in islice(io.StringIO(text[: 2**22]), 5000) if line.strip()]
     sample = [line for line in lines if not line.lstrip().startswith(_COMMENTS)][:200] or lines[:200]
+    sample = [re.sub('"[^"]*"', "q", line) for line in sample]
     plain = [line for line in sample if not _SPACED.match(line.strip())]
 
     def parted(delimiter: str) -> int:
-        rows = (split_line(line, delimiter) for line in plain if delimiter in line)
+        rows = ([cell.strip() for cell in line.split(delimiter)] for line in plain if delimiter in line)
         if delimiter == "\t":  # not one that only indents a line, or pads another delimiter
             return sum(sum(map(bool, row)) > 1 and not row[0].endswith((",", ";")) for row in rows)
         return sum(len(row) > 1 for row in rows)
@@ -207,12 +208,12 @@ def _tidy(rows: Rows) -> None:
         cells[:] = [row if any(row[:margin]) else row[margin:] for row in cells]
     if rows.delimiter == "\t":  # typed by hand: spaces on some lines, and runs of tabs to line things up
         filled = [[cell for cell in row if cell] if "" in row else row for row in cells]
-        if len(set(map(len, filled))) == 1:
-            cells[:] = filled
-        width = rows.width if len(cells) > 2 else max(map(len, cells))
+        width = max(map(len, filled))
         for index, row in enumerate(cells):
             if len(row) == 1 < width and len(words := _words(row[0])) == width:
-                cells[index] = words
+                cells[index] = filled[index] = words
+        if len(set(map(len, filled))) == 1:
+            cells[:] = filled
     last = [cell for cell in cells[-1] if not is_number(cell)] or cells[-1]
     if all(map(_in_apostrophes, last)):
         cells[:] = [[cell[1:-1] if _in_apostrophes(cell) else cell for cell in row] for row in cells]

@@ -4,47 +4,46 @@ import re
 
 from rumormill.topologies.document import Document
 from rumormill.topologies.draft import Draft
+from rumormill.topologies.headers import named_header
 from rumormill.topologies.model import BadTopology
 from rumormill.topologies.phrases import option, some
-from rumormill.topologies.rows import TOP, Row, is_number, split_line
+from rumormill.topologies.rows import TOP, Row, is_number
 
-_HEADER = re.compile(
-    r"(node|vertex|id|name|source|from)\W*(id)?\W+(neighbou?r|adjacen|friend|peer|target|to\b|link|connect)",
-    re.I,
-)
-_MARKED = re.compile(r"([^:]+):(?:\s+(.*))?")  # "a: b c" and "a: b, c"
+_MANY = re.compile(r"(neighbou?r|friend|peer|connection)(s|[ _]?1)|adjacen(t|cy)([ _]\w+)?", re.I)
+_COLON = re.compile(r"([^:]+):(?:\s+(.*))?")  # "a: b c" and "a: b, c"
 
 
 def fits(document: Document) -> bool:
     """Whether a table without a telling name is an adjacency list. Refuses one that could be either."""
-    if document.options.columns:
-        return False
     cells = document.rows.cells
-    if len({row[0] for row in cells[TOP : TOP + 1000]}) < len(cells[TOP : TOP + 1000]):
+    sample = cells[TOP : TOP + 1000]
+    if document.options.columns or len({row[0] for row in sample}) < len(sample):
         return False
-    start, lists, marked = _lists(document)
-    if marked:
+    if _own_header(cells) is not None:
         return True
+    if named_header(document.rows) is not None:
+        return False
+    start = _start(document)
+    if _with_colons(cells[start:], document.rows.delimiter):
+        return True
+    lists = _without_colons(cells[start:])
     heads = {row[0] for row in lists}
+    widths = [len(row) for row in lists]
     if len(heads) < len(lists):
         return False
-    widths = [len(row) for row in lists]
-    if max(widths) <= 2:  # one lone node, and that at the end, is also how a cut-off edge list looks
-        return 1 in widths[:-1] and 2 in widths and all(row[-1] in heads for row in lists)
+    if max(widths) <= 2:  # one lone cell may also be a count at the top, or an edge cut off at the end
+        lone = 1 in widths[1:-1] or widths.count(1) > 1
+        return lone and 2 in widths and all(row[-1] in heads for row in lists)
     arcs = {(row[0], other) for row in lists for other in row[1:]}
-    if all((v, u) in arcs for u, v in arcs):
+    if all((v, u) in arcs for u, v in arcs) or (1 in widths and all(v in heads for _, v in arcs)):
         return True
-    if len(set(widths)) == 1 or (start and _names_edge_columns(cells[start - 1])):
+    sizes = lists[0][:1] == lists[0][1:2]  # as in "34 34 78"
+    if len(set(widths[sizes:])) <= 1 or (start and len(cells[start - 1]) >= max(widths) > 2):
         return False
-    if 1 in widths and all(v in heads for _, v in arcs):
-        return True
-    if start and _HEADER.match(" ".join(cells[start - 1])):
-        return True
     # Extra cells that are no node's id, nor could be one, are an edge's data.
-    ids = heads | {row[1] for row in lists if row[1:]}
-    numeric = all(map(str.isdecimal, ids))
+    ids = {cell for row in lists for cell in row[:2]}
     extras = [cell for row in lists for cell in row[2:]]
-    if not (all(map(str.isdecimal, extras)) if numeric else any(cell in ids for cell in extras)):
+    if not (all(map(str.isdecimal, extras)) if all(map(str.isdecimal, ids)) else ids.intersection(extras)):
         return False
     index = next(i for i, width in enumerate(widths) if width > 2)
     raise BadTopology(
@@ -55,8 +54,8 @@ def fits(document: Document) -> bool:
 
 
 def read(document: Document) -> Draft:
-    rows = document.rows
-    start, lists, _ = _lists(document)
+    rows, start = document.rows, _start(document)
+    lists = _with_colons(rows.cells[start:], rows.delimiter) or _without_colons(rows.cells[start:])
     draft = Draft(notes=rows.notes + rows.passed_over(start), both_ways=True)
     for (node, *neighbors), line in zip(lists, rows.lines[start:], strict=True):
         if not node:
@@ -69,51 +68,54 @@ def read(document: Document) -> Draft:
     return draft
 
 
-def _names_edge_columns(row: Row) -> bool:
-    return len(row) > 2 and not re.search(r"neighbou?r|friend|peer|\d", row[1], re.I)
-
-
-def _lists(document: Document) -> tuple[int, list[Row], bool]:
-    """Where the rows start, below any title and header; the rows; and whether a colon follows each node."""
-    cells, delimiter = document.rows.cells, document.rows.delimiter
-    start = _start(document)
-    marked = []
-    for row in cells[start:]:
-        found = _MARKED.fullmatch(" ".join(row) if delimiter == " " else row[0])
+def _with_colons(cells: list[Row], delimiter: str) -> list[Row] | None:
+    lists = []
+    for row in cells:
+        if delimiter == " " and row[1:2] == [":"]:
+            row = [row[0] + ":", *row[2:]]
+        found = _COLON.fullmatch(row[0])
         if not found:
-            break
-        rest = split_line(found[2] or "", " ") if delimiter == " " else [found[2] or "", *row[1:]]
-        marked.append([found[1].strip(), *filter(None, (cell.strip("[],") for cell in rest))])
-    else:
-        return start, marked, True
-    lists = [[row[0], *filter(None, row[1:])] if "" in row else row for row in cells[start:]]
-    return start, _split_cells(lists), False
+            return None
+        neighbors = (cell.strip("[],") for cell in [found[2] or "", *row[1:]])
+        lists.append([found[1].strip(), *filter(None, neighbors)])
+    return lists
 
 
-def _split_cells(lists: list[Row]) -> list[Row]:
-    """A spreadsheet may hold all of a node's neighbors in one cell."""
-    if any(len(row) > 2 for row in lists):
-        return lists
+def _without_colons(cells: list[Row]) -> list[Row]:
+    """A spreadsheet may have gaps in a row, or all of a node's neighbors in one cell."""
+    lists = [[row[0], *filter(None, row[1:])] if "" in row else row for row in cells]
     heads = {row[0] for row in lists}
-    if len(heads) < len(lists) or all(row[-1] in heads for row in lists):
+    if any(len(row) > 2 for row in lists) or all(row[-1] in heads for row in lists):
         return lists
-    parted = [[row[0], *filter(None, re.split(r"[\s,;|\[\]]+", row[1]))] if row[1:] else row for row in lists]
+    if not any(re.search(r"[\s,;|\[]", row[-1]) for row in lists[:1000]):
+        return lists
+    parted = [[row[0], *re.findall(r"[^\s,;|\[\]']+", "".join(row[1:]))] for row in lists]
     return parted if all(cell in heads for row in parted for cell in row) else lists
 
 
-def _start(document: Document) -> int:
-    cells, options = document.rows.cells, document.options
-    if options.header is not None:
-        return int(options.header and len(cells) > 1)
-    later = {cell for row in cells[TOP : TOP + 1000] for cell in row}
-    numeric = is_number(cells[-1][0].rstrip(":"))
-    start = 0
+def _own_header(cells: list[Row]) -> int | None:
+    """The index of a row such as "node, neighbors"."""
     for index, row in enumerate(cells[: min(TOP, len(cells) - 1)]):
-        below = later.union(*cells[index + 1 : TOP])
-        if row[0] in below or is_number(row[0].rstrip(":")):
-            break
-        if _HEADER.match(" ".join(row)) and below.isdisjoint(row):
+        if row[1:] and _MANY.fullmatch(row[1]) and not _MANY.fullmatch(row[0]):
+            others = cells[:index] + cells[index + 1 :]
+            if not any(row[0] in other or row[1] in other for other in others):
+                return index
+    return None
+
+
+def _start(document: Document) -> int:
+    """The index of the first row below any title and header."""
+    cells, said = document.rows.cells, document.options.header
+    if said is False:
+        return 0
+    for index in (_own_header(cells), named_header(document.rows)):
+        if index is not None:
             return index + 1
-        if numeric and start == index and below.isdisjoint(row):
-            start += 1
-    return start if all(is_number(row[0].rstrip(":")) for row in cells[start:]) else 0
+    if said:
+        return int(len(cells) > 1)
+    # Words above rows that all start with numbers are a title, unless those rows name them.
+    start = next((i for i, row in enumerate(cells[:TOP]) if is_number(row[0].rstrip(":"))), 0)
+    words = {cell for row in cells[:start] for cell in row if not is_number(cell)}
+    if start and all(is_number(row[0].rstrip(":")) and words.isdisjoint(row) for row in cells[start:]):
+        return start
+    return 0

@@ -104,6 +104,8 @@ def _labels_above(first: Row, body: list[Row]) -> Row | None:
     corner, *labels = first
     if is_number(corner) or corner in heads or len(labels) < (2 if corner else 1):
         return None
+    if corner and len(body[0]) < 2:
+        return None
     shared = len(heads.intersection(labels))
     return labels if shared == len(labels) or (len(labels) > 2 and 2 * shared > len(heads)) else None
 

@@ -15,7 +15,7 @@ _HEADER = re.compile(r"(?:[%#].*\n\s*)*+([0-9]{1,9})[ \t]+[1-9][0-9]*([ \t]+[01]
 def fits(document: Document) -> bool:
     """Nothing marks the format, but no other file agrees with its own first line as this one must."""
     header = _HEADER.match(document.head)
-    if not header or not 2 <= int(header[1]) <= document.text.count("\n"):
+    if not header or not 2 <= int(header[1]) <= document.text.count("\n") + 2:
         return False
     try:
         read(document)

@@ -1,0 +1,12 @@
+"""Graphs in a form that a test can spell out and compare."""
+
+
+def spelt(graph):
+    """Such as "a-b b-c d": the edges and then the isolated nodes, sorted."""
+    edges = sorted(sorted(edge) for edge in graph.edges())
+    lone = sorted(node for node in graph if not graph[node])
+    return " ".join([*(f"{u}-{v}" for u, v in edges), *map(str, lone)])
+
+
+def noted(topology, words):
+    return any(words in note for note in topology.notes)

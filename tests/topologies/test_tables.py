@@ -1,0 +1,254 @@
+"""Edge lists, CSV, adjacency lists and matrices, as people save and type them."""
+
+import pytest
+from graph_text import noted, spelt
+
+NUMBERS, NAMES = "1-2 2-3 3-4", "Bern-Oslo Bern-Rome Riga-Rome"
+
+
+@pytest.mark.parametrize("name", ["network.txt", "NETWORK.CSV", "network"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1 2\n2 3\n3 4",
+        "  1   2 \n\n\t2\t3\n3 \t 4\n\n\n",
+        "# Nodes: 4 Edges: 3\n# FromNodeId\tToNodeId\n1\t2\n2\t3\n3\t4\n",
+        "% sym weighted\n% 3 4 4\n1 2\t5 1700000000\n2 3\t1 1700000001\n3 4\t2 1700000002\n",
+        "# source:topology|BGP|20110101\n1|2|-1\n2|3|0\n3|4|-1|bgp\n",
+        "1 2 {}\n2 3 {'weight': 2, 'colour': 'red'}\n3 4 {}\n",
+        "1 2 {'a': 1, 'b': 2}\n2 3 {'a': 1, 'b': 2}\n3 4 {'a': 1, 'b': 2}\n",
+        "1 2 0.5\n2 3\n3 4 1e3\n",
+        "1 2 0,5\n2 3 1,5\n3 4 2,5\n",
+        "1 2 # first, and oldest\n2 3\n// why not\n3 4 #last\n",
+        "1 -> 2\n2 -> 3\n3 -> 4\n",
+        "1,2\n2,3\n3,4\n",
+        "1, 2,\n2, 3,\n,,\n3, 4,\n",
+        "1,\t2\n2,\t3\n3,\t4\n",
+        "1\t\t2\n2\t3\n3\t\t\t4\n",
+        "1\t2\n2 3\n3\t4\n",
+        '"1";"2";"0,5"\n"2";"3";"1"\n"3";"4";"1"\n',
+        "1;2;0,5\n2;3;1,5\n3;4;2,5\n",
+        "sep=;\n1;2\n2;3\n3;4\n",
+        "u v\n1 2\n2 3\n3 4\n",
+        "a,b\n1,2\n2,3\n3,4\n",
+        "n1,n2\n1,2\n2,3\n3,4\n",
+        "Sender Empfänger\n1 2\n2 3\n3 4\n",
+        "My network\n1 2\n2 3\n3 4\n",
+        "Links from one router to another\n\n1 2\n2 3\n3 4\n",
+        "Links\nsource target\n1 2\n2 3\n3 4\n",
+        "Our office network\n1,2\n2,3\n3,4\n",
+        "Routers, as of May\n\nsource,target\n1,2\n2,3\n3,4\n",
+        "Report;;\nExported;2024-05-01;\n;;\nfrom;to;km\n1;2;7\n2;3;7\n3;4;7\n",
+        "Id,Weight,TARGET , Source\n7,1,2,1\n8,1,3,2\n9,1,4,3\n",
+        ",source,target\n0,1,2\n1,2,3\n2,3,4\n",
+        "\tsource\ttarget\n0\t1\t2\n1\t2\t3\n2\t3\t4\n",
+        "#,source,target\n7,1,2\n8,2,3\n9,3,4\n",
+        "# weight source target\n7 1 2\n8 2 3\n9 3 4\n",
+        ",,\n,from,to\n,1,2\n,2,3\n,3,4\n",
+        "line,station1,station2\n9,1,2\n9,2,3\n9,3,4\n",
+        "km,from_stop,to_stop\n9,1,2\n9,2,3\n9,3,4\n",
+        "source,target\n1,2\nsource,target\n2,3\n3,4\n",
+        "source,target\n1,2\n#7,8\n2,3\n3,4\n",
+        "```csv\nsource,target\n1,2\n2,3\n3,4\n```\n",
+        "4 4 3\n1 2\n2 3\n3 4\n",
+    ],
+)
+def test_a_numbered_path_however_it_is_saved(read, text, name):
+    graph = read(text, name).graph
+    assert spelt(graph) == NUMBERS
+    assert set(graph) == {1, 2, 3, 4}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Oslo Bern\nBern Rome\nRome Riga\n",
+        "Oslo,Bern\nBern,Rome\nRome,Riga\n",
+        "'Oslo', 'Bern'\n'Bern', 'Rome'\n'Rome', 'Riga'\n",
+        "\"Oslo\" 'Bern'\n“Bern” Rome\nRome Riga\n",
+        "Oslo\u00a0,Bern\nBern,Rome\nRome,Riga\n",
+        "Oslo,Bern,3\nBern,Rome,4\nRome,Riga,5\n",
+        "Oslo Bern road\nBern Rome rail\nRome Riga road\n",
+        "Source,Target\nOslo,Bern\nBern,Rome\nRome,Riga\n",
+        "Source Node;Target Node\nOslo;Bern\nBern;Rome\nRome;Riga\n",
+        "city_a,city_b\nOslo,Bern\nBern,Rome\nRome,Riga\n",
+        "here,there,km\nOslo,Bern,3\nBern,Rome,4\nRome,Riga,5\n",
+        "weight,here,there\n3,Oslo,Bern\n4,Bern,Rome\n5,Rome,Riga\n",
+        "Flights\nOslo,Bern\nBern,Rome\nRome,Riga\n",
+        "Flights in May\nOslo Bern\nBern Rome\nRome Riga\n",
+        "Flights in May\n\nfrom\tto\nOslo\tBern\nBern\tRome\nRome\tRiga\n",
+        'from,to,note\nOslo,Bern,"two\nlines"\nBern,Rome,"a ""b"", c"\nRome,Riga,\n',
+        "from\tnote\tto\nOslo\t\tBern\nBern\tlate\tRome\nRome\t\tRiga\n",
+        "from,to,km\nOslo,Bern,1,5\nBern,Rome,2\nRome,Riga,3\n",
+    ],
+)
+def test_a_named_path_however_it_is_saved(read, text):
+    assert spelt(read(text).graph) == NAMES
+
+
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("a b\n", "a-b"),
+        ("a,b\nc,d\n", "a-b c-d"),
+        ("u v\nv w\n", "u-v v-w"),
+        ("n1,n2\nn3,n4\n", "n1-n2 n3-n4"),
+        ("node1,node2\nnode2,node3\n", "node1-node2 node2-node3"),
+        ("node1,node2\nnode3,node4\n", "node1-node2 node3-node4"),
+        ("source sink\nsource a\na sink\n", "a-sink a-source sink-source"),
+        ("10.0.0.1 10.0.0.2\n10.0.1.1 10.0.1.2\n", "10.0.0.1-10.0.0.2 10.0.1.1-10.0.1.2"),
+        ("hub 1\n1 2\nhub 3\n", "1-2 1-hub 3-hub"),
+        ("hub 1\n1 2\n2 3\n", "1-2 1-hub 2-3"),
+        ("New York\tSan Jose\nSan Jose\tLa Paz\n", "La Paz-San Jose New York-San Jose"),
+        ("New York,San Jose\nSan Jose,La Paz\n", "La Paz-San Jose New York-San Jose"),
+        ("Doe, J;Roe, A\nRoe, A;Poe, E\n", "Doe, J-Roe, A Poe, E-Roe, A"),
+        ('"New York" Rome\nRome "Ost, West"\n', "New York-Rome Ost, West-Rome"),
+        ("O'Hare d'Or\nd'Or C#\n", "C#-d'Or O'Hare-d'Or"),
+        ("(0, 0) (0, 1) {}\n(0, 1) (1, 1) {}\n", "(0, 0)-(0, 1) (0, 1)-(1, 1)"),
+        ("source,target\n#py,#rs\n#rs,go\n", "#py-#rs #rs-go"),
+        ("0 1 2\n1 2 3\n2 3 1\n", "0-1 1-2 2-3"),
+        ("1 2\n3 3\n", "1-2 3"),
+    ],
+)
+def test_edges_are_not_lost_as_headers_titles_or_comments(read, text, expected):
+    assert spelt(read(text).graph) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "line", "flag", "options", "expected"),
+    [
+        ("Hund,Katze\nOslo,Bern\n", 1, "--header", {"header": True}, "Bern-Oslo"),
+        ("Hund Katze\nOslo Bern\n", 1, "--no-header", {"header": False}, "Bern-Oslo Hund-Katze"),
+        ("4 3\n1 2\n2 3\n3 4\n", 1, "--header", {"header": True}, NUMBERS),
+        ("Survey 2024\n1 2\n2 3\n3 4\n", 1, "--header", {"skip": 1}, NUMBERS),
+        ("4\n1 2\n2 3\n3 4\n", 1, "--skip 1", {"skip": 1}, NUMBERS),
+        ("7,Oslo,Bern\n8,Bern,Rome\n9,Rome,Riga\n", 1, "--columns 2,3", {"columns": (2, 3)}, NAMES),
+        ("zug,ab,an\n7,1,2\n8,2,3\n9,3,4\n", 1, "--columns 2,3", {"columns": "AB,an"}, NUMBERS),
+        ("Oslo x Bern\nBern x Rome\nRome x Riga\n", 1, "--columns 1,3", {"columns": "1,3"}, NAMES),
+        ("1 2\n2 3 5\n3 4\n", 2, "--format adjlist", {"format": "adjlist"}, "1-2 2-3 2-5 3-4"),
+        ("1 2\n2 3 5\n3 4\n", 2, "--format edgelist", {"format": "edgelist"}, NUMBERS),
+        ("1 2\n2 3\n4", 3, "--format adjlist", {"format": "adjlist"}, "1-2 2-3 4"),
+        ("1:2\n2:3\n3:4\n", 1, "--delimiter", {"delimiter": ":"}, NUMBERS),
+    ],
+)
+def test_an_ambiguous_file_names_the_option_that_settles_it(
+    read, refusal, text, line, flag, options, expected
+):
+    message = refusal(text)
+    assert f"line {line}:" in message
+    assert flag in message
+    assert spelt(read(text, **options).graph) == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("source,target\n", "line 1: there is a header, but no edge"),
+        ("# only a comment\n", "only comments"),
+        ("source,target\na,b\nc,\nd,e\n", "line 3: an edge needs two ends"),
+        ("source,target\na,b\n,c\nd,e\n", "line 3: an edge needs two ends"),
+        ("1 2\n2 3\n3", "line 3: an edge needs two ends"),
+        ('source,target\na,"b\nc,d\ne,f\n', "line 2: a quote opens"),
+        ('source,target\na,"b\nc,"d"\ne,f\n', "line 2: a quote opens"),
+        ('source,target\na,b\nc,"d', "line 3: a quote opens"),
+        ('a b\n"c d\n', "line 2: a quote opens"),
+        ("source,target\na,b\nDoe, J,b\n", "line 3: this row has 3 cells"),
+        ("Oslo Bern\nBern Rome\nNew York Lima\nBern Riga\n", "line 3: this row has 3 cells"),
+        ("source,target\n(id),(id)\n1,2\n2,3\n", "line 2: this row has words"),
+        ("# Nodes: 9 Edges: 7\n1 2\n2 3\n", "line 3: the file ends after 2 of the 7 edges"),
+        ("% sym unweighted\n% 7 9 9\n1 2\n2 3\n", "line 4: the file ends after 2 of the 7 edges"),
+        (",a,b,c\na,0,1,0\nb,1,0,1\n", "line 3: an adjacency matrix is square"),
+        (",a,b,c\na,0,1,0\nb,1,0,1\nc,0", "line 4: this row has 1 value"),
+        (",a,b,c\na,0,1,0\nb,1,0,what\nc,0,1,0\n", "line 3: a matrix holds numbers"),
+        (",a,b,c\na,0,1,0\nb,1,0,1\nd,0,1,0\n", "line 4: the row 'd' has no column"),
+    ],
+)
+def test_a_broken_table_is_refused_with_its_line(refusal, text, words):
+    assert words in refusal(text)
+
+
+def test_a_wrong_column_gets_a_suggestion(refusal):
+    assert "Did you mean there?" in refusal("here,there\n1,2\n", columns="here,ther")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a b c\nb\nc\nd\n",
+        "a b c\nb a\nc a\nd\n",
+        "a,b,c\nb,a,\nc,a,\nd,,\n",
+        "a: b c\nb: a\nc: a\nd:\n",
+        "a: b, c\nb: a\nc: a\nd:\n",
+        "a : [b, c]\nd : []\n",
+        "node,neighbors\na,b,c\nb,a\nc,a\nd\n",
+        'node,neighbors\na,"b, c"\nb,a\nc,a\nd,\n',
+        "b a\nc a\nd\na\n",
+    ],
+)
+def test_adjacency_lists_are_told_by_content(read, text):
+    topology = read(text)
+    assert (topology.format, spelt(topology.graph)) == ("adjlist", "a-b a-c d")
+
+
+def test_a_regular_adjacency_list_is_not_taken_for_weighted_edges(read):
+    assert spelt(read("0 1 4\n1 0 2\n2 1 3\n3 2 4\n4 3 0\n").graph) == "0-1 0-4 1-2 2-3 3-4"
+
+
+def test_a_title_above_an_adjacency_list_is_no_node(read):
+    assert spelt(read("Our club\n1 2 3\n2\n3\n", "club.adjlist").graph) == "1-2 1-3"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",a,b,c,d\na,0,1,1,0\nb,1,0,0,0\nc,1,0,0,0\nd,0,0,0,0\n",
+        "Who knows whom;;;;\nName;a;b;c;d\na;0;0,5;2;0\nb;0,5;0;0;0\nc;2;0;0;0\nd;0,0;0;0;0\n",
+        "  a b c d\na 0 1 1 0\nb 1 0 0 0\nc 1 0 0 0\nd 0 0 0 0\n",
+        "\ta\tb\tc\td\nd\t\t\t\t\na\t\tx\tx\t\nb\t\t\t\t\nc\t\t\t\t\n",
+        "\ta\tb\tc\td\na\t0\t1\t1\t0\nb\t1\t0\t0\t0\nc\t1\t0\t0\t0\nd\t0\t0\t0\t0\n",
+        "a,b,c,d\n0,1,1,0\n1,0,0,0\n1,0,0,0\n0,0,0,0\n",
+        "a,0,1,1,0\nb,1,0,0,0\nc,1,0,0,0\nd,0,0,0,0\n",
+        ",a,b,c,d\na,0\nb,1,0\nc,1,0,0\nd,0,0,0,0\n",
+    ],
+)
+def test_matrices_are_told_by_content(read, text):
+    topology = read(text)
+    assert (topology.format, spelt(topology.graph)) == ("matrix", "a-b a-c d")
+
+
+def test_a_matrix_without_labels_is_numbered_from_0(read):
+    topology = read("0 1 1\n1 0 0\n1 0 0\n")
+    assert spelt(topology.graph) == "0-1 0-2"
+    assert noted(topology, "from 0")
+    assert spelt(read("0 7 0\n0 0 3\n0 0 0\n", format="matrix").graph) == "0-1 1-2"
+
+
+def test_the_sides_of_a_konect_bipartite_graph_stay_apart(read):
+    topology = read("% bip unweighted\n1 1\n2 1\n2 2\n", "out.sample")
+    assert spelt(topology.graph) == "1-3 2-3 2-4"
+    assert noted(topology, "bipartite")
+
+
+def test_only_plain_integers_become_ints(read):
+    assert set(read("-1 0\n0 12345678901234567890123\n").graph) == {-1, 0, 12345678901234567890123}
+    topology = read("007 7\n7 8\n")
+    assert set(topology.graph) == {"007", "7", "8"}
+    assert noted(topology, "'007' is not a plain integer")
+
+
+def test_ids_that_look_alike_are_pointed_out(read):
+    assert noted(read("Oslo Bern\nBern oslo\n"), "'Oslo' and 'oslo'")
+    assert noted(read("1,2.0\n2,3.0\n"), "'2.0' and '2'")
+    assert len(read("Z\u00fcrich Bern\nBern Zu\u0308rich\n").graph) == 2
+
+
+def test_all_that_is_left_out_is_noted(read):
+    assert read("source,target\n1,2\n").notes == ()
+    assert read("Survey\nfrom,to,km\n1,2,5\n2,1,5\n3,3,0\n").notes == (
+        "Passed over 1 line of title, from 'Survey'.",
+        "Took the ends from 'from' and 'to', and ignored 'km'.",
+        "Merged 1 repeated or reversed edge.",
+        "Dropped 1 self-loop.",
+    )
+    assert noted(read("a b\n#c b\n"), "shaped like edges")
+    assert noted(read("# Nodes: 5 Edges: 1\n1 2\n"), "Left out 3 nodes")
