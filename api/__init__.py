@@ -44,19 +44,31 @@ from rumormill.state import State
 if TYPE_CHECKING:
     from rumormill.coordinator.trace.reader import Trace
     from rumormill.coordinator.trace.rounds import Round
+    from rumormill.exploring.counterexample import Counterexample
+    from rumormill.exploring.search import Survey, explore, explore_all
+    from rumormill.locality.check import check_local
     from rumormill.replaying import Replay, replay
+    from rumormill.stepping import NodeView, Stepper
     from rumormill.tracing import read_trace
 
 _ON_USE = {
+    "Counterexample": "exploring.counterexample",
+    "NodeView": "stepping",
     "Replay": "replaying",
     "Round": "coordinator.trace.rounds",
+    "Stepper": "stepping",
+    "Survey": "exploring.search",
     "Trace": "coordinator.trace.reader",
+    "check_local": "locality.check",
+    "explore": "exploring.search",
+    "explore_all": "exploring.search",
     "read_trace": "tracing",
     "replay": "replaying",
 }
 
 __all__ = [
     "Adversary",
+    "Counterexample",
     "Crash",
     "Cut",
     "Delay",
@@ -69,6 +81,7 @@ __all__ = [
     "Loss",
     "Node",
     "NodeError",
+    "NodeView",
     "OptionError",
     "Partition",
     "RandomCrashes",
@@ -81,10 +94,15 @@ __all__ = [
     "RumorSet",
     "RumormillError",
     "State",
+    "Stepper",
+    "Survey",
     "TopologyError",
     "Trace",
     "TraceError",
     "arun",
+    "check_local",
+    "explore",
+    "explore_all",
     "flood",
     "load",
     "read_trace",

@@ -26,6 +26,7 @@ class Binding:
     k: Hops | None
     arguments: dict[str, Any]  # all that the function gets beside the node
     told: dict[str, Any]
+    given: Algorithm
     function: Algorithm  # takes a Node and nothing else
 
 
@@ -49,7 +50,9 @@ def bind(algorithm: str | Algorithm, k: Hops | None, params: Mapping[str, Any], 
             told.pop("k", None)
     else:
         told = getattr(function, "keywords", {}) | arguments
-    return Binding(name, entry, k, arguments, told, partial(function, **arguments) if arguments else function)
+    return Binding(
+        name, entry, k, arguments, told, function, partial(function, **arguments) if arguments else function
+    )
 
 
 def identify(algorithm: str | Algorithm) -> tuple[str, Entry | None, Algorithm]:

@@ -21,6 +21,7 @@ from rumormill.node.wire import Unsendable, pack
 from rumormill.topologies import Topology
 
 LEAST_PATIENCE = 10_000  # rounds, for an algorithm with no proven bound
+BEYOND_PATIENCE = 10**9  # a fault that starts or ends this late is not waited for
 
 
 @dataclass(frozen=True)
@@ -126,7 +127,8 @@ def _patience(binding: Binding, network: Network, faults: tuple[Fault, ...]) -> 
         rounds = max(rounds, binding.entry.enough(facts)) if bound is None else max(1_000, 10 * bound)
     slowdown = prod(1 / (1 - f.rate) for f in faults if isinstance(f, Loss) and f.rate < 1)
     delay = sum(f.rounds for f in faults if isinstance(f, Delay))
-    last_change = max((until or at for at, until in map(window, faults)), default=0)
+    changes = (round for fault in faults for round in window(fault) if round and round < BEYOND_PATIENCE)
+    last_change = max(changes, default=0)
     return ceil(rounds * slowdown) + 100 * delay + last_change
 
 

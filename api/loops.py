@@ -9,6 +9,8 @@ from typing import Generic, TypeVar
 
 import trio
 
+from rumormill.coordinator.errors import RumormillError
+
 T = TypeVar("T")
 
 
@@ -28,6 +30,7 @@ class TrioThread(Generic[T]):
                 try:
                     self.future.set_result(await main())
                 except trio.Cancelled:
+                    self.future.set_exception(RumormillError("the run has been stopped."))
                     raise
                 except BaseException as error:
                     self.future.set_exception(error)

@@ -1,6 +1,8 @@
 """A run in words: the summary, the verdict, and the call that repeats it."""
 
 import html
+import os
+from functools import partial
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
@@ -65,33 +67,38 @@ def verdict(result: "Result") -> str:
     return f"timeout after {counted(result.rounds, 'round')}: {gaps}"
 
 
-def rerun(job: Job, **changes: Any) -> str:
+def rerun(job: Job) -> str:
     """The call of rm.run that repeats this job."""
-    return f"rm.run({', '.join(arguments(job, **changes))})"
+    return f"rm.run({', '.join(arguments(job, MOST_EDGES))})"
 
 
-def arguments(job: Job, **changes: Any) -> list[str]:
-    algorithm = repr(job.binding.name) if job.binding.entry else job.binding.name
-    options = (f"{key}={code(value)}" for key, value in (job.options | changes).items())
-    return [topology_code(job), algorithm, *options]
-
-
-def topology_code(job: Job) -> str:
-    network, labels = job.setup.network, job.setup.network.labels
-    if job.topology.format != "networkx":
-        return repr(job.topology.name)
-    if max(network.edge_count, len(labels)) > MOST_EDGES:
-        return "graph"
-    later = {labels[u]: [labels[v] for v in others if v > u] for u, others in network.neighbors.items()}
-    return f"nx.Graph({later!r})"
+def arguments(job: Job, most_edges: int) -> list[str]:
+    algorithm = repr(job.binding.name) if job.binding.entry else code(job.binding.given)
+    return [_topology(job, most_edges), algorithm, *(f"{key}={code(v)}" for key, v in job.options.items())]
 
 
 def code(value: Any) -> str:
+    """Python for the value, where the functions that it names are in scope."""
     if isinstance(value, Fault):
         return f"rm.{value}"
     if isinstance(value, list):
         return f"[{', '.join(map(code, value))}]"
-    return name_of(value) if callable(value) else repr(value)
+    if isinstance(value, partial):
+        keywords = (f"{key}={code(v)}" for key, v in value.keywords.items())
+        return f"partial({', '.join([code(value.func), *map(code, value.args), *keywords])})"
+    return name_of(value).replace("<lambda>", "your_function") if callable(value) else repr(value)
+
+
+def _topology(job: Job, most_edges: int) -> str:
+    topology, network, labels = job.topology, job.setup.network, job.setup.network.labels
+    if topology.format in ("family", "topohub") or (
+        topology.format != "networkx" and os.path.isfile(topology.name)
+    ):
+        return repr(topology.name)
+    if max(network.edge_count, len(labels)) > most_edges:
+        return "graph"
+    later = {labels[u]: [labels[v] for v in others if v > u] for u, others in network.neighbors.items()}
+    return f"nx.Graph({later!r})"
 
 
 def as_text(rows: list[tuple[str, str]]) -> str:

@@ -7,6 +7,7 @@ from functools import partial
 from io import BytesIO
 from typing import Any, Literal, TypeAlias
 
+from rumormill.binding import name_of
 from rumormill.coordinator.collector import rare_collections
 from rumormill.coordinator.emulation import Emulation, Observer, open_emulation
 from rumormill.coordinator.errors import InvariantError, OptionError
@@ -15,6 +16,7 @@ from rumormill.coordinator.network import Label
 from rumormill.job import Job, plan
 from rumormill.loading import Source
 from rumormill.loops import await_on, block_on
+from rumormill.memory import warn_if_too_big
 from rumormill.node import Algorithm
 from rumormill.node.algorithms.schedule import Hops
 from rumormill.node.port import Port
@@ -85,6 +87,7 @@ async def execute(
     invariant: Invariant | None = None,
     progress: bool = False,
 ) -> Result:
+    warn_if_too_big(job.setup)
     watching = list(observers)
     checks = [InvariantCheck(invariant)] if invariant is not None else []
     with ExitStack() as stack:
@@ -115,11 +118,16 @@ class InvariantCheck(Observer):
     def settled(self, emulation: Emulation, ports: list[Port]) -> None:
         if emulation.round == 0:
             return
-        name = getattr(self.invariant, "__name__", "")
-        try:
-            holds = self.invariant(State(emulation))
-        except AssertionError as error:
-            problem = f"the invariant {name} failed: {error}".rstrip(": ")
-            raise InvariantError(emulation.round - 1, problem) from error
-        if holds is not None and not holds:
-            raise InvariantError(emulation.round - 1, f"the invariant {name} does not hold")
+        state = State(emulation)
+        if (complaint := objection(self.invariant, state)) is not None:
+            raise InvariantError(emulation.round - 1, f"the invariant {complaint}")
+
+
+def objection(test: Callable[[Any], object], subject: State) -> str | None:
+    """A user's test may return False or fail an assert. Returning nothing is a pass."""
+    name = name_of(test).removeprefix("<lambda>")
+    try:
+        holds = test(subject)
+    except AssertionError as error:
+        return f"{name} failed: {error}".strip(": ")
+    return None if holds is None or holds else f"{name} does not hold".strip()

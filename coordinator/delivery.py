@@ -5,10 +5,11 @@ is decoded once for as long as its sender keeps sending it, since nobody can tel
 """
 
 from collections.abc import Mapping
+from operator import itemgetter
 from typing import Any, NamedTuple, TypeAlias
 
 from rumormill.node.port import MUTABLE, Port
-from rumormill.node.wire import pack_rumors, unpack
+from rumormill.node.wire import pack, pack_rumors, unpack
 
 Call: TypeAlias = tuple[Port, Port]  # caller, callee
 
@@ -53,6 +54,11 @@ def parcel(sender: Port, receiver: Port) -> Parcel:
 def packed_message(port: Port) -> bytes:
     port.packed = port.packed or pack_rumors(port.message)
     return port.packed
+
+
+def packed_inbox(port: Port) -> bytes:
+    """A copy of the inbox for an onlooker, safe from whatever the node does to it."""
+    return pack(sorted(port.inbox, key=itemgetter(0)))[0]
 
 
 def _letter(port: Port) -> tuple[int, Any]:

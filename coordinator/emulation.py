@@ -102,6 +102,9 @@ class Emulation:
                 self.unborn.remove(port.uid)
                 port.round = self.round
                 self.barrier.start(port)
+            elif not port.halted and not port.until and port.round == self.round:
+                self.barrier.release(port)  # healed before it missed a round, so its post still stands
+                self.barrier.running.append(port)
             elif not port.halted and port.until <= self.round:
                 self.barrier.release(port)
                 ports.append(port)
@@ -111,6 +114,13 @@ class Emulation:
         if recovered:
             self.barrier.running.sort(key=BY_UID)
         await self.gather()
+
+    async def recover(self) -> None:
+        """For faults that were ended between two rounds, ahead of their time."""
+        await self.resume([])
+        self.placed.sort(key=lambda call: call[0].uid)
+        self.barrier.due.sort(key=BY_UID)
+        self.aim()
 
     async def gather(self) -> None:
         ports = await self.barrier.settle()

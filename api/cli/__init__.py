@@ -16,6 +16,8 @@ COMMANDS = [
     "run",
     "info",
     "algorithms",
+    "explore",
+    "check-local",
     "replay",
 ]
 

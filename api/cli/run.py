@@ -10,10 +10,12 @@ import click
 
 from rumormill.cli.files import OUTPUT, check_outputs
 from rumormill.cli.options import FAULT_HELP, run_options
-from rumormill.job import plan
+from rumormill.coordinator.emulation import Observer
+from rumormill.job import Job, plan
 from rumormill.loops import block_on
 from rumormill.report import one_line
 from rumormill.running import execute
+from rumormill.text import plain
 
 
 @click.command("run", epilog=FAULT_HELP)
@@ -22,18 +24,25 @@ from rumormill.running import execute
 @click.option(
     "--spanner", type=OUTPUT, help="Write the links as a graph: .csv, .graphml, .gml, .json or .txt."
 )
+@click.option("--explain", is_flag=True, help="Narrate the run, round by round.")
 @click.option("--outputs", is_flag=True, help="Print each node's output too.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 def command(
-    options: dict[str, Any], trace: Path | None, spanner: Path | None, outputs: bool, as_json: bool
+    options: dict[str, Any],
+    trace: Path | None,
+    spanner: Path | None,
+    explain: bool,
+    outputs: bool,
+    as_json: bool,
 ) -> None:
     """Run an algorithm on a network, and verify the goal.
 
     TOPOLOGY is a file, - for standard input, or a family such as grid:16x16, barbell:32 or karate.
     """
     job = plan(**options)
+    narrators = [_narrator(job, to_stderr=as_json)] if explain else []
     check_outputs(job.topology, trace, spanner)
-    result = block_on(partial(execute, job, trace=trace, progress=True))
+    result = block_on(partial(execute, job, narrators, trace=trace, progress=not explain))
 
     if as_json:
         shown = {"outputs": {str(v): _jsonable(out) for v, out in result.outputs.items()}} if outputs else {}
@@ -47,6 +56,14 @@ def command(
 
         write_spanner(result.spanner(), spanner)
     sys.exit(0 if result.ok else 1)
+
+
+def _narrator(job: Job, to_stderr: bool) -> Observer:
+    from rumormill.coordinator.trace.recorder import Recorder
+    from rumormill.coordinator.trace.rounds import RoundMaker
+
+    make = RoundMaker(job.setup.network.labels)
+    return Recorder(lambda record: click.echo(plain(f"{make(record)}\n"), err=to_stderr))
 
 
 def _jsonable(output: object) -> object:

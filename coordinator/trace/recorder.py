@@ -19,6 +19,7 @@ class Recorder(Observer):
 
     def __init__(self, emit: Callable[[Record], None]) -> None:
         self.emit = emit
+        self.recorded = 0
         self.rumors: dict[Port, RumorSet] = {}
         self.link_counts: dict[Port, int] = {}
         self.finished: set[Port] = set()
@@ -29,7 +30,8 @@ class Recorder(Observer):
 
     def settled(self, emulation: Emulation, ports: list[Port]) -> None:
         self.unreported += ports
-        if emulation.round:
+        if emulation.round > self.recorded:
+            self.recorded = emulation.round
             self.emit(self.past_round(emulation))
         for port in ports:
             if len(port.links) > (seen := self.link_counts.get(port, 0)):

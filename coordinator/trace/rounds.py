@@ -8,6 +8,7 @@ from typing import Any
 from rumormill.coordinator.faults import Fault
 from rumormill.coordinator.network import Label
 from rumormill.coordinator.trace.frames import Record
+from rumormill.coordinator.trace.narration import narrate
 from rumormill.coordinator.trace.values import restore_fault
 
 
@@ -75,6 +76,9 @@ class Round:
     @property
     def halted(self) -> list[Label]:
         return [self.labels[uid] for uid in self.record["halted"]]
+
+    def __str__(self) -> str:
+        return narrate(self)
 
     def _pairs(self, key: str) -> list[tuple[Label, Label]]:
         return [(self.labels[u], self.labels[v]) for u, v in pairs(self.record[key])]

@@ -1,0 +1,24 @@
+"""rumormill check-local"""
+
+from typing import Any
+
+import click
+
+from rumormill.cli.options import FAULT_HELP, run_options
+from rumormill.coordinator.words import counted
+from rumormill.locality.check import check_local
+from rumormill.report import one_line, verdict
+
+
+@click.command("check-local", epilog=FAULT_HELP)
+@run_options
+def command(options: dict[str, Any]) -> None:
+    """Check that an algorithm uses only what a node may know.
+
+    Runs it, then replays each node alone in a fresh process, with only its UID, neighbors, seed and
+    inboxes. Exit status 1 means that a node acted differently.
+    """
+    result = check_local(**options)
+    size = f"{counted(result.nodes, 'node')}, {counted(result.rounds, 'round')}"
+    click.echo(f"Local: replayed alone, every node did just what it did in the network ({size}).")
+    click.echo(one_line(f"The run itself: {verdict(result)}"))

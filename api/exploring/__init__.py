@@ -1,0 +1,1 @@
+"""From "it sometimes fails" to a short failing test: search for a failure, then shrink it."""

@@ -1,0 +1,75 @@
+"""Turns a failing plan into concrete faults, and takes away all that the failure does not need."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from rumormill.coordinator.errors import RumormillError
+from rumormill.coordinator.faults import Cut, Fault, window
+from rumormill.exploring.trial import FaultLog, Subject
+from rumormill.job import BEYOND_PATIENCE
+
+
+def shrink(subject: Subject, plan: list[Fault], seed: int) -> list[Fault]:
+    """Concrete faults that make the run fail, and of which none can be spared."""
+    watcher = FaultLog()
+    result = subject.run(plan, seed, [watcher]).result
+    struck = [fault.relabel(subject.network.labels.__getitem__) for fault in watcher.log]
+
+    def fails(faults: list[Fault]) -> bool:
+        return subject.run(faults, seed).failure is not None
+
+    timed_out = result is not None and result.status == "timeout"
+    for faults in _for_timeout(subject, struck, seed, result.rounds) if result and timed_out else [struck]:
+        if fails(faults):
+            return minimise(faults, fails)
+    raise RumormillError(
+        f"the run with seed {seed} failed, but passed when its faults were applied again. The algorithm or "
+        "a check keeps state between runs, or uses randomness other than node.random. See check_local."
+    )
+
+
+def minimise(items: list[Fault], fails: Callable[[list[Fault]], bool]) -> list[Fault]:
+    """Drops ever smaller runs of items, the latest first, and ends on a pass in which no single one can go."""
+    size = len(items)
+    while items:
+        before = len(items)
+        for start in reversed(range(0, before, size)):
+            if fails(fewer := items[:start] + items[start + size :]):
+                items = fewer
+        if size == 1 and len(items) == before:
+            break
+        size = max(1, min(size, len(items)) // 2)
+    return items
+
+
+def _for_timeout(subject: Subject, struck: list[Fault], seed: int, rounds: int) -> Iterator[list[Fault]]:
+    """Plans to try, the best first. A timeout is slow to confirm, so most shrinking is done on short runs."""
+    calm = subject.run([], seed).result
+    horizon = min(rounds, max(50, 4 * calm.rounds if calm and calm.ok else 0))
+
+    def stalls(faults: list[Fault]) -> bool:
+        return subject.run(faults, seed, max_rounds=min(rounds, 3 * horizon)).failure is not None
+
+    early = [fault for fault in struck if window(fault)[0] < horizon]
+    for faults in early, _lasting(struck, rounds):
+        if stalls(faults):
+            yield minimise(faults, stalls)
+        yield faults
+    yield struck
+
+
+def _lasting(struck: list[Fault], rounds: int) -> list[Fault]:
+    """One long cut for each edge that was still losing calls when time ran out."""
+    brief = [f for f in struck if isinstance(f, Cut) and f.until == f.at + 1]
+    still = {(cut.u, cut.v, cut.one_way) for cut in brief if cut.at >= rounds // 2}
+    merged: dict[object, Fault] = {}
+    for index, fault in enumerate(struck):
+        if (
+            isinstance(fault, Cut)
+            and fault.until == fault.at + 1
+            and (edge := (fault.u, fault.v, fault.one_way)) in still
+        ):
+            merged.setdefault(edge, replace(fault, until=BEYOND_PATIENCE))
+        else:
+            merged[index] = fault
+    return list(merged.values())

@@ -1,0 +1,90 @@
+"""Hypothesis strategies for graphs and fault plans. Both shrink: to few nodes, and to few, mild faults."""
+
+from collections.abc import Collection
+from itertools import combinations
+from typing import Any
+
+import networkx as nx
+
+from rumormill.coordinator.errors import OptionError
+from rumormill.coordinator.faults import Crash, Cut, Delay, Duplicate, Fault, Loss, Partition
+from rumormill.coordinator.network import Network
+from rumormill.loading import Source, resolve
+from rumormill.topologies import Graph
+
+try:
+    from hypothesis import strategies as st
+except ImportError as error:
+    raise ImportError(
+        'rumormill.testing needs Hypothesis, from the "testing" extra: pip install ".[testing]" in a clone.'
+    ) from error
+
+__all__ = ["fault_plans", "graphs", "scenarios"]
+
+KINDS = ("cut", "crash", "partition", "loss", "delay", "duplicate")
+
+
+def graphs(min_nodes: int = 1, max_nodes: int = 12, connected: bool = False) -> st.SearchStrategy[Graph]:
+    """Simple graphs on the nodes 0 to n - 1: forests, dense graphs and all between."""
+    if not 1 <= min_nodes <= max_nodes:
+        raise OptionError(f"need 1 <= min_nodes <= max_nodes, not {min_nodes} and {max_nodes}.")
+
+    @st.composite
+    def adjacency(draw: st.DrawFn) -> dict[int, list[int]]:
+        n = draw(st.integers(min_nodes, max_nodes))
+        # A node that is its own parent starts a new component.
+        edges = {(draw(st.integers(0, v - 1 if connected else v)), v) for v in range(1, n)}
+        if n > 2:
+            edges |= set(draw(st.lists(st.sampled_from(list(combinations(range(n), 2))))))
+        if n > 3 and draw(st.integers(0, 5)) == 5:
+            edges |= set(combinations(range(draw(st.integers(3, n))), 2))
+        name = draw(st.permutations(range(n)))  # algorithms look at the order of UIDs
+        named = sorted(sorted((name[u], name[v])) for u, v in edges if u != v)
+        return {u: [b for a, b in named if a == u] for u in range(n)}
+
+    return st.builds(nx.Graph, adjacency())  # so that a failing example prints as Graph({...})
+
+
+def fault_plans(
+    topology: Source,
+    *,
+    max_faults: int = 4,
+    kinds: Collection[str] = KINDS,
+    horizon: int = 20,
+    max_rate: float = 0.6,
+    permanent: bool = True,
+) -> st.SearchStrategy[list[Fault]]:
+    """Lists of faults for this network. Each begins by round `horizon`; with `permanent`, some never end."""
+    if not set(kinds) <= set(KINDS):
+        raise OptionError(f"kinds must be among {KINDS}, not {kinds!r}.")
+    network = Network.of(dict(resolve(topology).graph.adjacency()))
+    nodes = st.sampled_from(list(network.labels.values()))
+    arcs = [(network.labels[u], network.labels[v]) for u, others in network.neighbors.items() for v in others]
+    rates = st.sampled_from([round(max_rate * step / 12, 3) for step in range(1, 13)])
+    usable = [kind for kind in KINDS if kind in kinds and (arcs or kind != "cut")]
+
+    @st.composite
+    def fault(draw: st.DrawFn) -> Fault:
+        kind, at = draw(st.sampled_from(usable)), draw(st.integers(0, horizon))
+        until = None if permanent and draw(st.booleans()) else at + draw(st.integers(1, max(1, horizon)))
+        match kind:
+            case "cut":
+                u, v = draw(st.sampled_from(arcs))
+                return Cut(u, v, at, until, one_way=draw(st.booleans()))
+            case "crash":
+                return Crash(draw(nodes), at, until, forget=until is not None and draw(st.booleans()))
+            case "partition":
+                return Partition(draw(st.lists(nodes, min_size=1)), at, until, one_way=draw(st.booleans()))
+            case "delay":
+                return Delay(draw(rates), draw(st.integers(1, 5)), at, until)
+        return (Loss if kind == "loss" else Duplicate)(draw(rates), at, until)
+
+    return st.lists(fault(), max_size=max_faults) if usable else st.builds(list)
+
+
+def scenarios(
+    networks: st.SearchStrategy[Graph] | None = None, **plan: Any
+) -> st.SearchStrategy[tuple[Graph, list[Fault]]]:
+    """Pairs of a graph and a fault plan for it. The keywords are those of `fault_plans`."""
+    networks = graphs() if networks is None else networks
+    return networks.flatmap(lambda graph: st.tuples(st.just(graph), fault_plans(graph, **plan)))
