@@ -29,7 +29,7 @@ def shrink(subject: Subject, plan: list[Fault], seed: int) -> list[Fault]:
 
 
 def minimise(items: list[Fault], fails: Callable[[list[Fault]], bool]) -> list[Fault]:
-    """Drops ever smaller runs of items, the latest first, and ends on a pass in which no single one can go."""
+    """Drops ever smaller runs of items, the latest first, until a whole pass can drop no single one."""
     size = len(items)
     while items:
         before = len(items)

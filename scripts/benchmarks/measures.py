@@ -1,0 +1,107 @@
+"""The engine's measurements. Each runs in a process of its own, and prints JSON for engine.py."""
+
+import gc
+import json
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from statistics import median
+from typing import Any
+
+import trio
+
+import rumormill as rm
+
+
+def cpu(work: Callable[[], object]) -> float:
+    gc.collect()
+    start = time.process_time()
+    work()
+    return time.process_time() - start
+
+
+def peak_bytes() -> int | None:
+    if sys.platform == "win32":
+        return None
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+
+
+def load(topology: str) -> Any:
+    graph = rm.load(topology)
+    gc.freeze()  # or the floor would pay for the collector's walks over a graph that it never uses
+    return graph
+
+
+async def floor(tasks: int, rounds: int) -> None:
+    async def bare() -> None:
+        for _ in range(rounds):
+            await trio.lowlevel.checkpoint()
+
+    async with trio.open_nursery() as nursery:
+        for _ in range(tasks):
+            nursery.start_soon(bare)
+
+
+def against_floor(topology: str, repeats: str) -> dict[str, Any]:
+    """Run and floor take turns, so that a busy spell of the machine hits both."""
+    graph, runs, floors, rounds = load(topology), [], [], 0
+
+    def run() -> None:
+        nonlocal rounds
+        result = rm.run(graph, "tree")
+        result.check()
+        rounds = result.rounds
+
+    peak = None
+    for _ in range(int(repeats)):
+        runs.append(cpu(run))
+        peak = peak or peak_bytes()
+        floors.append(cpu(lambda: trio.run(floor, len(graph), rounds)))
+    ratio = median(a / b for a, b in zip(runs, floors, strict=True))
+    return {
+        "nodes": len(graph),
+        "rounds": rounds,
+        "run": median(runs),
+        "floor": median(floors),
+        "ratio": ratio,
+        "peak": peak,
+    }
+
+
+def extras(topology: str, repeats: str) -> dict[str, Any]:
+    """The time a round with loss, and with a trace, over the plain time a round."""
+    graph = load(topology)
+
+    def a_round(**options: Any) -> float:
+        rounds: list[int] = []
+        return cpu(lambda: rounds.append(rm.run(graph, "tree", **options).rounds)) / rounds[0]
+
+    loss, trace = [], []
+    with tempfile.TemporaryDirectory() as folder:
+        for _ in range(int(repeats)):
+            plain = a_round()
+            loss.append(a_round(faults=[rm.Loss(0.1)]) / plain)
+            trace.append(a_round(trace=Path(folder, "trace")) / plain)
+    return {"loss": median(loss), "trace": median(trace)}
+
+
+def chatter(topology: str, rounds: str) -> dict[str, Any]:
+    """Each node calls its neighbors in turn, with the round's number for a message."""
+
+    async def talk(node: rm.Node) -> int:
+        received = 0
+        for round in range(int(rounds)):
+            received += len(await node.exchange(round, call=node.neighbors[round % len(node.neighbors)]))
+        return received
+
+    graph, results = load(topology), []
+    seconds = median(cpu(lambda: results.append(rm.run(graph, talk))) for _ in range(5))
+    return {"rate": sum(results[0].outputs.values()) / seconds, "edges": list(graph.edges)}
+
+
+if __name__ == "__main__":
+    print(json.dumps(globals()[sys.argv[1]](*sys.argv[2:])))
