@@ -30,13 +30,13 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, list[str]]:
         before = _unify(data[: error.start].decode(encoding or "utf-8", "replace"))
         line = before.count("\n") + 1
         _refuse_binary(_unify(data[:4096].decode(encoding or "latin-1", "replace")))
-        if encoding or _partly_utf8(data):
-            problem = f"byte 0x{data[error.start]:02x} is not {encoding or 'UTF-8, as other text here is'}"
-            raise BadTopology(f"{problem}. Mend it, or n{_REMEDY[1:]}", line) from None
-        try:
-            text = data.decode("cp1252")
-        except UnicodeDecodeError:
-            raise BadTopology(f"the text is neither UTF-8 nor Windows-1252. {_REMEDY}", line) from None
+        byte = f"byte 0x{data[error.start]:02x}"
+        if encoding:
+            raise BadTopology(f"{byte} is not {encoding} text. {_REMEDY}", line) from None
+        text = data.decode("cp1252", "replace")
+        if "\ufffd" in text or _partly_utf8(data):
+            problem = f"{byte} is not UTF-8, nor is the whole file Windows-1252."
+            raise BadTopology(f"{problem} {_REMEDY}", line) from None
         notes.append(f"Assumed Windows-1252, as line {line} is not UTF-8. If names look wrong: {_REMEDY}")
     except UnicodeError as error:
         raise BadTopology(f"it is not {encoding} text ({error}).") from None

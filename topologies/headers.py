@@ -52,7 +52,9 @@ def plan(document: Document) -> Plan:
     header = first if has_header else _header_in_comment(rows)
     data = body if has_header else rows.cells[top:]
     if not data:
-        raise BadTopology("there is a header, but no edge below it.", line)
+        raise BadTopology(
+            f"there is a header, but no edge below it. For an edge, say {option('header', False)}.", line
+        )
     if has_header and options.header is None and _unlike_numbers(data[0], data[1:]) and data[0] != first:
         remedy = f"If it belongs to the header, remove it; if it is an edge, say {option('header', True)}."
         raise BadTopology(f"this row has words where all below have numbers. {remedy}", rows.lines[top + 1])
@@ -108,12 +110,18 @@ def _alike(cells: Row, body: list[Row]) -> bool:
     return all(_shape(cell) in shapes for cell in cells)
 
 
+def _plain_header(row: Row) -> bool:
+    """Whether the row has names for the ends that nobody would give to two nodes."""
+    keys = {_FILLER.sub("", _key(cell)) for cell in row[:1000]}
+    return any(keys.issuperset(pair) for pair in _PAIRS[:7])
+
+
 def _names_columns(row: Row, body: list[Row]) -> bool:
     ends = _named_ends(row)
     if ends is None:
         return False
     names = [row[i] for i in ends]
-    if len(names[0]) > 1 and {_key(name) for name in names} in ({*pair} for pair in _PAIRS[:3]):
+    if _plain_header(row):
         return not _recurs(names, row, body) or len(row) > 2 and not any(map(is_number, row))  # noqa: RUF021
     others = [other for other in body[:200] if other != row]
     return not _recurs(names, row, body) and not _alike(names, others) and not any(map(is_number, row))
@@ -135,7 +143,9 @@ def named_header(rows: Rows, columns: tuple[str, str] | None = None) -> int | No
         named = wanted <= set(map(_key, row)) if wanted else _names_columns(row, below)
         # Prose may hold "from" and "to" as well, and is then wider than the table.
         prose = rows.delimiter == " " and below and len(row) > max(map(len, below[:TOP]))
-        if named and not prose and (below or not index):
+        # "host1, host2" is too little to make a title of the rows above, if they could be edges.
+        weak = not (wanted or _plain_header(row)) and any(len(above) == len(row) for above in cells[:index])
+        if named and not prose and not weak and (below or not index):
             return index
         if len(row) > 1 and all(map(is_number, row[:2])):
             break
@@ -152,7 +162,8 @@ def _title_rows(rows: Rows, columns: tuple[str, str] | None, header: bool | None
         below = cells[index + 1 :]
         filled = [cell for cell in row if cell]
         if rows.delimiter == " ":
-            odd = len(row) != width and (len(row) == 1 or not is_number(row[-1]) or is_number(below[-1][0]))
+            edge = len(row) == 2 or row[-1].startswith("{") or (len(row) > 1 and is_number(row[-1]))
+            odd = len(row) != width and (is_number(below[-1][0]) or not (edge or _recurs(row, row, below)))
         else:
             odd = len(filled) == 1 < width
         if not odd or is_number(filled[0]) or _recurs(filled[:2], row, below) or _alike(filled[:1], below):
@@ -162,6 +173,10 @@ def _title_rows(rows: Rows, columns: tuple[str, str] | None, header: bool | None
 
 def _is_header(document: Document, first: Row, body: list[Row], line: int, notes: list[str]) -> bool:
     if _names_columns(first, body):
+        if len(first) == 2 and not _plain_header(first):
+            notes.append(
+                f"Took line {line} ({some(first)}) for a header. If not, say {option('header', False)}."
+            )
         return True
     if len(first) < 2 or not body:
         return False
@@ -180,9 +195,10 @@ def _is_header(document: Document, first: Row, body: list[Row], line: int, notes
     if numeric and not recurs and not any(map(is_number, first)):
         notes.append(f"Took line {line} ({shown}) for a header, as it has words above columns of numbers.")
         return True
-    if recurs or not sample or first[0] == first[1]:
+    heads_numbers = any(i > 1 and first[i] for i in numeric) and not any(map(is_number, first))
+    if (recurs and not heads_numbers) or not sample or first[0] == first[1]:
         return False
-    if numeric[:2] != [0, 1]:  # above numbered nodes, "Survey 2024" is as likely a title
+    if numeric[:2] != [0, 1] and not recurs:  # above numbered nodes, "Survey 2024" is as likely a title
         extras = [cell for cell in first[2:] if cell]
         if _alike(first[:2], sample) or any(map(is_number, first)):
             return False
@@ -193,8 +209,9 @@ def _is_header(document: Document, first: Row, body: list[Row], line: int, notes
                 f"Took line {line} ({shown}) for an edge. For a header, say {option('header', True)}."
             )
             return False
+    skip = f"For a title, say {option('skip', line)}."
     raise BadTopology(
-        f"this row ({shown}) could be a header or an edge: it is unlike those below. {_ASK}", line
+        f"this row ({shown}) could be a header or an edge: it is unlike those below. {_ASK} {skip}", line
     )
 
 
@@ -238,8 +255,18 @@ def _guess_ends(rows: Rows, header: Row | None, data: list[Row], line: int) -> t
     width = min(max(map(len, sample)), 30)
     values = [{row[i] for row in sample if i < len(row)} - {""} for i in range(width)]
     columns = [i for i in range(width) if values[i] and not values[i] <= _ARROWS]
+    if (
+        header
+        and [_key(cell) for cell in header[:2]] in (["id", "label"], ["id", "name"])
+        and len(header) < 4
+    ):
+        remedy = f"Give the table of edges, or say {option('columns', '1,2')}."
+        raise BadTopology(f"this is a table of nodes ({some(header)}). {remedy}", line)
     if header and len(columns) > 2:
         columns = [i for i in columns if i < len(header) and not _NOT_ENDS.fullmatch(_key(header[i]))]
+    if width > 3 and len(data) > 2 and set().union(*values[1:]) == {"0", "1"}:
+        problem = "this looks like a matrix, but its rows and columns do not have the same labels"
+        raise BadTopology(f"{problem}. If its rows are edges, say {option('columns', '1,2')}.", line)
     if len(columns) == 2:
         return columns[0], columns[1]
     if len(columns) < 2 and (not header or width <= 2):
@@ -251,12 +278,22 @@ def _guess_ends(rows: Rows, header: Row | None, data: list[Row], line: int) -> t
 
     if len(columns) > 2:
         first, best = (columns[0], columns[1]), max(combinations(columns, 2), key=shared)
-        weights = not header and all(is_number(cell) for i in columns[2:] for cell in values[i])
-        if weights and (rows.delimiter in " \t|" or shared(first)):
+        numeric = {i for i in columns if all(map(is_number, values[i]))}
+        weights = numeric.issuperset(columns[2:])
+        if weights and (
+            numeric.isdisjoint(first) or (not header and (rows.delimiter in " \t|" or shared(first)))
+        ):
             return first
-        if shared(first) >= shared(best) / 2 and (shared(first) or not header):
+        if header and _counts_rows(sample, first[0]) and not _counts_rows(sample, first[1]):
+            best = columns[1], columns[2]  # row numbers overlap with node numbers by chance
+        elif shared(first) >= shared(best) / 2 and (shared(first) or not header):
             return first
     example = ",".join(str(i + 1) for i in (best if len(columns) > 2 else (0, 1)))
     among = f" among {some(header, 12)}" if header else ""
     problem = f"it is unclear which two columns{among} hold the ends of an edge"
     raise BadTopology(f"{problem}. Name or number them, as in {option('columns', example)}.", line)
+
+
+def _counts_rows(sample: list[Row], column: int) -> bool:
+    cells = ["".join(row[column : column + 1]) for row in sample]
+    return len(cells) > 2 and any(cells == [str(i + start) for i in range(len(cells))] for start in (0, 1))

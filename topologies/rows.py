@@ -13,6 +13,8 @@ from rumormill.topologies.phrases import counted, quoted
 Row = list[str]
 TOP = 30  # how far down a header or the end of a title may lie
 
+SHEET_ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)")
+
 _COMMENTS = ("#", "%", "//")
 _NUMBER = re.compile(r"[-+−]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?")
 _SPECIAL = re.compile(r"""["'({#“]""")
@@ -20,8 +22,9 @@ _SPECIAL = re.compile(r"""["'({#“]""")
 _WORD = re.compile(r"""(?:"([^"]*)"|'([^']*)'|“([^“”]*)”|(\([^()]*\)))(?!\S)|(\{.*)|(#.*)|(\S+)""")
 # Lines in which a comma or a tab is not what parts the ends: networkx's data, tuples, a decimal comma.
 _SPACED = re.compile(
-    r"[^\s,;]+ [^\s,;]+ (\{.*\}|-?\d+,\d+)$|\([^()]*\)( \([^()]*\)|$)|\d+ +\d+\s|[^\s,;]+ [^\s,;]+ +# "
+    r"[^\s,;]+ [^\s,;]+ (\{.*\}|-?\d+,\d+)$|\([^()]*\) \([^()]*\)|\d+ +\d+\s|[^\s,;]+ [^\s,;]+ +# "
 )
+_BRACKETED = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 _HINT = re.compile(r'\s*"?sep=(.)"?[^\w\n]*\n', re.I)  # Excel's
 
 
@@ -64,6 +67,14 @@ def split_rows(text: str, delimiter: str | None) -> Rows:
         _split_delimited(text, rows)
     if not rows.cells:
         raise BadTopology("it holds only comments or empty rows, and no edges.")
+    _strip_punctuation(rows.cells)
+    if like := [
+        n for n, line in rows.comments if _like_a_row(line, rows) and (n > rows.lines[0] or _named(rows))
+    ]:
+        rows.notes.append(
+            f"Took {counted(len(like), 'line')} shaped like edges for comments, from line {like[0]}. "
+            "Quote an id that starts with # or %."
+        )
     return rows
 
 
@@ -85,9 +96,8 @@ def _sniff(text: str) -> str:
 
     def parted(delimiter: str) -> int:
         rows = ([cell.strip() for cell in line.split(delimiter)] for line in plain if delimiter in line)
-        if delimiter == "\t":  # not one that only indents a line, or pads another delimiter
-            return sum(sum(map(bool, row)) > 1 and not row[0].endswith((",", ";")) for row in rows)
-        return sum(len(row) > 1 for row in rows)
+        # Not one that only indents or ends a line, or pads another delimiter.
+        return sum(sum(map(bool, row)) > 1 and not row[0].endswith((",", ";")) for row in rows)
 
     counts = {delimiter: parted(delimiter) for delimiter in "\t;,|"}
     best = max(counts, key=counts.__getitem__)
@@ -127,18 +137,14 @@ def _split_words(text: str, rows: Rows) -> None:
                 raise BadTopology("a quote opens here and is never closed.", number)
         cells.append(words)
         lines.append(number)
-    if cells and (like := [n for n, line in rows.comments if _like_a_row(line, rows)]):
-        rows.notes.append(
-            f"Took {counted(len(like), 'line')} for comments though shaped like edges, from line {like[0]}. "
-            "Quote an id that starts with # or %."
-        )
+
+
+def _named(rows: Rows) -> bool:
+    return not is_number(rows.cells[-1][0])
 
 
 def _like_a_row(comment: str, rows: Rows) -> bool:
-    words = split_line(comment, rows.delimiter)
-    marked = words[0] if words else ""
-    named = not is_number(rows.cells[-1][0]) and marked[1:2].isalnum()
-    return named and len(words) == len(rows.cells[-1]) > 1
+    return comment[1:2].isalnum() and len(split_line(comment, rows.delimiter)) == len(rows.cells[-1]) > 1
 
 
 def _split_delimited(text: str, rows: Rows) -> None:
@@ -151,7 +157,11 @@ def _split_delimited(text: str, rows: Rows) -> None:
     _parse(lines, rows)
     # A table of hashtags is not all comment: only where ids are numbers can "#" be trusted.
     if rows.cells:
-        data = [(n, line) for n, line in comments if _like_a_row(line, rows)]
+        data = [
+            (n, line)
+            for n, line in comments
+            if SHEET_ERROR.match(line) or (_named(rows) and _like_a_row(line, rows))
+        ]
     else:
         data = [(n, line) for n, line in comments if line[1:2].isalnum() and rows.delimiter in line]
     if data:
@@ -203,9 +213,10 @@ def _check_quotes(lines: list[str], delimiter: str, number: int) -> None:
 
 def _tidy(rows: Rows) -> None:
     cells = rows.cells
-    if not any(row[0] for row in cells[1:]) and len(cells) > 1:  # the table starts further right on its sheet
-        margin = min(next(i for i, cell in enumerate(row) if cell) for row in cells[1:])
-        cells[:] = [row if any(row[:margin]) else row[margin:] for row in cells]
+    if not cells[-1][0]:  # the table may start further right on its sheet than its title does
+        table = [row for row in cells if len(row) > 1]
+        margin = min(next(i for i, cell in enumerate(row) if cell) for row in table)
+        cells[:] = [row[margin:] or row for row in cells]
     if rows.delimiter == "\t":  # typed by hand: spaces on some lines, and runs of tabs to line things up
         filled = [[cell for cell in row if cell] if "" in row else row for row in cells]
         width = max(map(len, filled))
@@ -217,6 +228,17 @@ def _tidy(rows: Rows) -> None:
     last = [cell for cell in cells[-1] if not is_number(cell)] or cells[-1]
     if all(map(_in_apostrophes, last)):
         cells[:] = [[cell[1:-1] if _in_apostrophes(cell) else cell for cell in row] for row in cells]
+
+
+def _strip_punctuation(cells: list[Row]) -> None:
+    """Rows copied from a program end in semicolons, or are pairs in brackets."""
+    if all(row[-1].endswith(";") for row in cells):
+        for row in cells:
+            row[-1:] = filter(None, [row[-1].rstrip("; ")]) if row[1:] else row
+    if all(len(row) > 1 and _BRACKETED.fullmatch(" ".join(row)) for row in cells):
+        for row in cells:
+            row[0], row[-1] = row[0][1:], row[-1][:-1]
+            row[:] = [cell.strip(" '\"") for cell in row]
 
 
 def _in_apostrophes(cell: str) -> bool:

@@ -104,10 +104,10 @@ FAULTS = [
     ("a.g6", "Dhc\nD h\n", "line 2: a graph6 line"),
     ("a.json", '{"a":\n["b",', "line 2: the JSON stops before its end"),
     ("a.json", '{"a":\n["b",]}', "line 2: the JSON is broken"),
-    ("a.json", '{"name": "package"}', "'name' must have a list of neighbors"),
+    ("a.json", '{\n"name": "package"}', "line 2: 'name' must have a list of neighbors"),
     ("a.json", '{"a": [["b", 2]]}', "a neighbor of 'a' must be a name"),
     ("a.json", '{"nodes": [{"id": 1}], "ties": [[1, 2]]}', '"links" or "edges"'),
-    ("a.json", '{"nodes": [{"id": 1}], "links": [{"source": 1}]}', "links[0] needs"),
+    ("a.json", '{"nodes": [{"id": 1}], "links": [\n{"source": 1}]}', "line 2: links[0] needs"),
     ("a.json", '{"body": {"type": "echo"}}', "not one of type topology"),
     ("a.json", "{}", "no nodes"),
 ]  # fmt: skip

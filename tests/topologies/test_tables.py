@@ -50,6 +50,12 @@ NUMBERS, NAMES = "1-2 2-3 3-4", "Bern-Oslo Bern-Rome Riga-Rome"
         "source,target\n1,2\nsource,target\n2,3\n3,4\n",
         "source,target\n1,2\n#7,8\n2,3\n3,4\n",
         "```csv\nsource,target\n1,2\n2,3\n3,4\n```\n",
+        "(1, 2),\n(2, 3),\n(3, 4)\n",
+        '["1", "2"]\n["2", "3"]\n["3", "4"]\n',
+        "1 -- 2;\n2 -- 3;\n3 -- 4;\n",
+        "1,2;\n2,3;\n3,4;\n",
+        "Title\n,from,to\n,1,2\n,2,3\n,3,4\n",
+        "from,to,length\n,,km\n1,2,5\n2,3,5\n3,4,5\nTotal,,15\n",
         "4 4 3\n1 2\n2 3\n3 4\n",
     ],
 )
@@ -107,6 +113,8 @@ def test_a_named_path_however_it_is_saved(read, text):
         ("(0, 0) (0, 1) {}\n(0, 1) (1, 1) {}\n", "(0, 0)-(0, 1) (0, 1)-(1, 1)"),
         ("source,target\n#py,#rs\n#rs,go\n", "#py-#rs #rs-go"),
         ("0 1 2\n1 2 3\n2 3 1\n", "0-1 1-2 2-3"),
+        ("a b\nhost1 host2\nc d\n", "a-b c-d host1-host2"),
+        ("Lima Kyiv {'km': 1}\nOslo Bern\nBern Rome\n", "Bern-Oslo Bern-Rome Kyiv-Lima"),
         ("1 2\n3 3\n", "1-2 3"),
     ],
 )
@@ -124,6 +132,7 @@ def test_edges_are_not_lost_as_headers_titles_or_comments(read, text, expected):
         ("4\n1 2\n2 3\n3 4\n", 1, "--skip 1", {"skip": 1}, NUMBERS),
         ("7,Oslo,Bern\n8,Bern,Rome\n9,Rome,Riga\n", 1, "--columns 2,3", {"columns": (2, 3)}, NAMES),
         ("zug,ab,an\n7,1,2\n8,2,3\n9,3,4\n", 1, "--columns 2,3", {"columns": "AB,an"}, NUMBERS),
+        ("nr,ab,an\n1,2,3\n2,1,2\n3,3,4\n", 1, "--columns 2,3", {"columns": "2,3"}, NUMBERS),
         ("Oslo x Bern\nBern x Rome\nRome x Riga\n", 1, "--columns 1,3", {"columns": "1,3"}, NAMES),
         ("1 2\n2 3 5\n3 4\n", 2, "--format adjlist", {"format": "adjlist"}, "1-2 2-3 2-5 3-4"),
         ("1 2\n2 3 5\n3 4\n", 2, "--format edgelist", {"format": "edgelist"}, NUMBERS),
@@ -147,6 +156,10 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(
         ("# only a comment\n", "only comments"),
         ("source,target\na,b\nc,\nd,e\n", "line 3: an edge needs two ends"),
         ("source,target\na,b\n,c\nd,e\n", "line 3: an edge needs two ends"),
+        ("from,to,type\n,a,road\n,b,road\n", "line 2: an edge needs two ends"),
+        ("from,to\n1,2\n#N/A,3\n3,4\n", "line 3: #N/A is a spreadsheet's error"),
+        (",x,y,z\na,0,1,0\nb,1,0,1\nc,0,1,1\n", "line 1: this looks like a matrix"),
+        ("Id,Label\n1,Oslo\n2,Bern\n", "line 1: this is a table of nodes"),
         ("1 2\n2 3\n3", "line 3: an edge needs two ends"),
         ('source,target\na,"b\nc,d\ne,f\n', "line 2: a quote opens"),
         ('source,target\na,"b\nc,"d"\ne,f\n', "line 2: a quote opens"),
@@ -208,6 +221,8 @@ def test_a_title_above_an_adjacency_list_is_no_node(read):
         "\ta\tb\tc\td\na\t0\t1\t1\t0\nb\t1\t0\t0\t0\nc\t1\t0\t0\t0\nd\t0\t0\t0\t0\n",
         "a,b,c,d\n0,1,1,0\n1,0,0,0\n1,0,0,0\n0,0,0,0\n",
         "a,0,1,1,0\nb,1,0,0,0\nc,1,0,0,0\nd,0,0,0,0\n",
+        "b,a,remark,name,c,d\n1,0,new,a,1,0\n0,1,,b,0,0\n0,1,old,c,0,0\n0,0,,d,0,0\n",
+        "Club\n,A,B,C,D,Total\na,0,1,1,0,2\nb,1,0,0,0,1\nc,1,0,0,0,1\nd,0,0,0,0,0\nTotal,2,1,1,0,4\n",
         ",a,b,c,d\na,0\nb,1,0\nc,1,0,0\nd,0,0,0,0\n",
     ],
 )
@@ -250,5 +265,7 @@ def test_all_that_is_left_out_is_noted(read):
         "Merged 1 repeated or reversed edge.",
         "Dropped 1 self-loop.",
     )
+    assert noted(read("1,2\n#2,3\n3,4\n"), "shaped like edges")
+    assert noted(read("host1,host2\nOslo,Bern\n"), "for a header")
     assert noted(read("a b\n#c b\n"), "shaped like edges")
     assert noted(read("# Nodes: 5 Edges: 1\n1 2\n"), "Left out 3 nodes")

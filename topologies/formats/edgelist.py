@@ -7,7 +7,7 @@ from rumormill.topologies.draft import Draft
 from rumormill.topologies.headers import Plan, plan
 from rumormill.topologies.model import BadTopology
 from rumormill.topologies.phrases import counted, option, quoted, some
-from rumormill.topologies.rows import Row, Rows, is_number
+from rumormill.topologies.rows import SHEET_ERROR, Row, Rows, is_number
 
 _SNAP = re.compile(r"#\s*nodes:\s*(\d{1,30})\s+edges:\s*(\d{1,30})\b", re.I)
 _KONECT_KIND = re.compile(r"%\s*(sym|asym|bip)\b", re.I)
@@ -19,10 +19,8 @@ def read(document: Document) -> Draft:
     rows, found = document.rows, plan(document)
     draft = Draft(notes=rows.notes + found.notes)
     data, lines = rows.cells[found.start :], rows.lines[found.start :]
-    if found.header and found.header in data:
-        kept = [i for i, row in enumerate(data) if row != found.header]
-        draft.notes.append(f"Passed over {counted(len(data) - len(kept), 'repeat')} of the header.")
-        data, lines = [data[i] for i in kept], [lines[i] for i in kept]
+    if found.header:
+        data, lines = _without_furniture(data, lines, found, draft)
 
     widths = set(map(len, data))
     u, v = found.ends
@@ -32,10 +30,36 @@ def read(document: Document) -> Draft:
     draft.ends[::2], draft.ends[1::2] = [row[u] for row in data], [row[v] for row in data]
     if "" in draft.ends:
         raise _lacking(data, lines, found)
+    if SHEET_ERROR.search(document.text):
+        for index, end in enumerate(draft.ends):
+            if SHEET_ERROR.fullmatch(end):
+                raise BadTopology(f"{end} is a spreadsheet's error, not a node.", lines[index // 2])
     if max(widths, default=0) > 2 and not document.options.columns:
         _account_for_extras(rows, data, lines, found, draft)
     _heed_comments(document, draft)
     return draft
+
+
+def _without_furniture(
+    data: list[Row], lines: list[int], found: Plan, draft: Draft
+) -> tuple[list[Row], list[int]]:
+    """A sheet may have a row of units at the top, a total at the bottom, and its header again in between."""
+    dropped = {i for i, row in enumerate(data) if row == found.header}
+    if not any(cell for end in found.ends for cell in data[0][end : end + 1]):
+        dropped.add(0)
+    total = data[-1][0]
+    if total.lower().rstrip(":") in ("total", "sum") and not any(total in row for row in data[:-1]):
+        named = [cell for end in found.ends for cell in data[-1][end : end + 1] if cell and cell != total]
+        if all(map(is_number, named)):
+            dropped.add(len(data) - 1)
+    if not dropped:
+        return data, lines
+    rows = counted(len(dropped), "row")
+    draft.notes.append(
+        f"Passed over {rows} of units, totals or repeated header, from line {lines[min(dropped)]}."
+    )
+    kept = [i for i in range(len(data)) if i not in dropped]
+    return [data[i] for i in kept], [lines[i] for i in kept]
 
 
 def _lacking(data: list[Row], lines: list[int], found: Plan) -> BadTopology:

@@ -10,7 +10,11 @@ fits = jsontext.is_json
 def read(document: Document) -> Draft:
     graphs = jsontext.graphs_in(document)
     linked = jsontext.is_node_link(graphs[0])
-    draft = nodelink.draft_of(graphs[0]) if linked else neighbormap.draft_of(graphs[0])
+    try:
+        draft = nodelink.draft_of(graphs[0]) if linked else neighbormap.draft_of(graphs[0])
+    except jsontext.Misfit as error:
+        error.line = jsontext.line_of(document, error.culprit)
+        raise
     draft.dialect = "node-link" if linked else "neighbor-map"
     draft.note_graphs(len(graphs))
     return draft

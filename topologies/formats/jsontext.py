@@ -13,8 +13,36 @@ from rumormill.topologies.phrases import quoted
 _STRING = re.compile(r'"(?:[^"\\\n]++|\\.)*+"?')
 _BETWEEN = re.compile(r"\s*")
 _STEPS = {"[": 1, "{": 1, "]": -1, "}": -1}
-_START = re.compile(r'(?://.*\n\s*)*(\{\s*(["}\'/]|$)|\[\s*([\[{\]"]|$))')
+_START = re.compile(r'(?://.*\n\s*)*(\{\s*(["}\'/]|$)|\[\s*([\[{\]]|$))')
 EDGE_KEYS = ("links", "edges", "adjacency")
+
+
+class Misfit(BadTopology):
+    """A fault in sound JSON. `line_of` finds its line from the object or key at fault."""
+
+    def __init__(self, problem: str, culprit: object) -> None:
+        super().__init__(problem)
+        self.culprit = culprit
+
+
+def line_of(document: Document, culprit: object) -> int | None:
+    if isinstance(culprit, str):
+        keys = "|".join(re.escape(json.dumps(culprit, ensure_ascii=escaped)) for escaped in (True, False))
+        found = re.search(rf"(?:{keys})\s*:", document.text)
+        return document.line_at(found.start()) if found else None
+    # The parser makes objects in the order in which their braces close.
+    objects: list[dict[str, Any]] = []
+    _values(document, objects)
+    bare = _STRING.sub("", document.text)
+    opened, closed = [], iter(objects)
+    for brace in re.finditer("[{}]", bare):
+        if brace[0] == "{":
+            opened.append(brace.start())
+            continue
+        start = opened.pop()
+        if next(closed) == culprit:
+            return bare.count("\n", 0, start) + 1
+    return None
 
 
 def is_json(document: Document) -> bool:
@@ -46,12 +74,12 @@ def is_node_link(value: Any) -> bool:
     return records or ("nodes" in value and any(value.get(key) == [] for key in EDGE_KEYS))
 
 
-def node_id(value: Any, where: str) -> str:
+def node_id(value: Any, where: str, culprit: object) -> str:
     """An id as the text formats would spell it, so that 1 and "1" are one node and [0, 1] is (0, 1)."""
     if isinstance(value, list) and value:
         return str(tuple(value))
     if isinstance(value, bool) or not isinstance(value, str | int | float) or not str(value).strip():
-        raise BadTopology(f"{where} must be a name or a number, not {quoted(json.dumps(value))}.")
+        raise Misfit(f"{where} must be a name or a number, not {quoted(json.dumps(value))}.", culprit)
     return str(value).strip()
 
 
@@ -76,14 +104,21 @@ def _unwrap(value: Any) -> list[Any]:
     return [value]
 
 
-def _values(document: Document) -> list[Any]:
+def _values(document: Document, objects: list[dict[str, Any]] | None = None) -> list[Any]:
     text = document.text
     bare = _STRING.sub("", text)
     if max(accumulate(map(_STEPS.__getitem__, re.sub(r"[^\[\]{}]+", "", bare))), default=0) > limits.NESTING:
         depths = enumerate(accumulate(_STEPS.get(character, 0) for character in bare))
         offset, depth = next(pair for pair in depths if pair[1] > limits.NESTING)
         limits.check_nesting(depth, bare.count("\n", 0, offset) + 1)
-    decoder = json.JSONDecoder(object_pairs_hook=_joined)
+
+    def make(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        made = _joined(pairs)
+        if objects is not None:
+            objects.append(made)
+        return made
+
+    decoder = json.JSONDecoder(object_pairs_hook=make)
     values, at = [], 0
     while (gap := _BETWEEN.match(text, at)) and gap.end() < len(text):
         try:

@@ -6,11 +6,12 @@ from dataclasses import dataclass
 from rumormill.topologies.document import Document
 from rumormill.topologies.draft import Draft
 from rumormill.topologies.model import BadTopology
-from rumormill.topologies.phrases import counted, option, quoted
+from rumormill.topologies.phrases import counted, option, quoted, some
 from rumormill.topologies.rows import TOP, Row, is_number, is_zero
 
 _WORDS = {"": False, "0": False, "1": True, "-": False, ".": False, "false": False, "no": False}
 _WORDS |= {"na": False, "nan": False, "inf": False, "x": True, "true": True, "yes": True}
+_TOTALS = {"total", "sum"}
 _BITS = {"0", "1", "0.0", "1.0"}
 
 
@@ -23,17 +24,19 @@ class _Shape:
 
 
 def fits(document: Document) -> bool:
-    return not document.options.columns and _shape(document.rows.cells) is not None
+    return not document.options.columns and _shape(_tidied(document.rows.cells, [])) is not None
 
 
 def read(document: Document) -> Draft:
     rows = document.rows
-    shape = _shape(rows.cells) or _assumed_shape(rows.cells, document.options.header)
+    notes = list(rows.notes)
+    cells = _tidied(rows.cells, notes)
+    shape = _shape(cells) or _assumed_shape(cells, document.options.header)
     start = shape.top + (shape.above is not None)
-    body, lines = rows.cells[start:], rows.lines[start:]
-    draft = Draft(notes=rows.notes + rows.passed_over(shape.top), both_ways=True)
+    body, lines = cells[start:], rows.lines[start : len(cells)]
+    draft = Draft(notes=notes + rows.passed_over(shape.top), both_ways=True)
     beside = [row[0] for row in body] if shape.beside else None
-    columns = shape.above or beside or [str(i) for i in range(max(map(len, rows.cells[shape.top :])))]
+    columns = shape.above or beside or [str(i) for i in range(max(map(len, cells[shape.top :])))]
     if not shape.above and not beside:
         draft.notes.append("Numbered the nodes from 0, as the matrix has no labels.")
     for labels in (columns, beside or ()):
@@ -76,12 +79,55 @@ def _is_edge(value: str, line: int) -> bool:
     return not is_zero(value)
 
 
+def _tidied(cells: list[Row], notes: list[str]) -> list[Row]:
+    """A sheet without its totals, and with its columns' labels spelt as its rows' are."""
+    top = next((i for i, row in enumerate(cells[:TOP]) if len(row) > 3), None)
+    if top is None or not top + 2 < len(cells) <= top + len(cells[top]) + 1:
+        return cells
+    first, *body = cells[top:]
+    if body[-1][0].lower() in _TOTALS and not any(cell.lower() in _TOTALS for cell in first[:-1]):
+        body.pop()
+        notes.append("Ignored the row of totals.")
+    if first[-1].lower() in _TOTALS and not any(row[0].lower() in _TOTALS for row in body):
+        first, body = first[:-1], [row[: len(first) - 1] for row in body]
+        notes.append("Ignored the column of totals.")
+    spelling = {row[0].casefold(): row[0] for row in body}
+    if len(spelling) == len(body) and len(set(map(str.casefold, first))) == len(first):
+        first = [spelling.get(cell.casefold(), cell) for cell in first]
+    return cells[:top] + _rearranged([first, *body], notes)
+
+
+def _rearranged(cells: list[Row], notes: list[str]) -> list[Row]:
+    """The table with its rows' labels first, and without columns of remarks."""
+    first, size = cells[0], len(cells) - 1
+    if not 3 <= size < len(first) <= size + TOP or any(len(row) > len(first) for row in cells):
+        return cells
+    named = set(first)
+    for j in range(len(first)):
+        if first[j] in (heads := {row[j] if j < len(row) else "" for row in cells[1:]}):
+            continue
+        if len(heads) == size and heads <= named:
+            others = [i for i, name in enumerate(first) if i != j and name not in heads]
+            # A column of numbers without its row means that the row was lost.
+            if any(is_number(cell) for row in cells[1:] for i in others for cell in row[i : i + 1]):
+                others = []
+            order = [j, *(i for i in range(len(first)) if i != j and i not in others)]
+            if order != list(range(len(first))):
+                if others:
+                    notes.append(f"Ignored the columns of text {some([first[i] for i in others])}.")
+                return [[row[i] if i < len(row) else "" for i in order] for row in cells]
+            break
+    return cells
+
+
 def _shape(cells: list[Row]) -> _Shape | None:
     """How the table is a matrix, if it plainly is one."""
     if len(cells) > max(map(len, cells[:TOP])) + TOP:
         return None
     for top, first in enumerate(cells[:TOP]):
         body = cells[top + 1 :]
+        if top and len(cells[top - 1]) >= len(first) > 2:
+            break  # as wide as the table, so no title
         if above := _labels_above(first, body):
             return _Shape(top, above, True)
         for beside in (False, True):
@@ -97,7 +143,8 @@ def _shape(cells: list[Row]) -> _Shape | None:
 def _labels_above(first: Row, body: list[Row]) -> Row | None:
     """The columns' labels, if the rows start with the same ones."""
     heads = {row[0] for row in body}
-    if not body or not all(is_number(cell) or cell.lower() in _WORDS for cell in body[0][1:]):
+    sample = [row[1:] for row in body[:2] if row[1:] or not first[0]]
+    if not any(all(is_number(cell) or cell.lower() in _WORDS for cell in values) for values in sample):
         return None
     if heads == set(first) and len(body) == len(first) > 1 and max(map(len, body)) == len(first) + 1:
         return first  # no cell in the corner
