@@ -49,6 +49,10 @@ if TYPE_CHECKING:
     from rumormill.locality.check import check_local
     from rumormill.replaying import Replay, replay
     from rumormill.stepping import NodeView, Stepper
+    from rumormill.sweeps import SweepError
+    from rumormill.sweeps.plotting import plot
+    from rumormill.sweeps.summary import Sweep
+    from rumormill.sweeps.sweeping import sweep
     from rumormill.tracing import read_trace
 
 _ON_USE = {
@@ -58,12 +62,16 @@ _ON_USE = {
     "Round": "coordinator.trace.rounds",
     "Stepper": "stepping",
     "Survey": "exploring.search",
+    "Sweep": "sweeps.summary",
+    "SweepError": "sweeps",
     "Trace": "coordinator.trace.reader",
     "check_local": "locality.check",
     "explore": "exploring.search",
     "explore_all": "exploring.search",
+    "plot": "sweeps.plotting",
     "read_trace": "tracing",
     "replay": "replaying",
+    "sweep": "sweeps.sweeping",
 }
 
 __all__ = [
@@ -96,6 +104,8 @@ __all__ = [
     "State",
     "Stepper",
     "Survey",
+    "Sweep",
+    "SweepError",
     "TopologyError",
     "Trace",
     "TraceError",
@@ -105,9 +115,11 @@ __all__ = [
     "explore_all",
     "flood",
     "load",
+    "plot",
     "read_trace",
     "replay",
     "run",
+    "sweep",
     "template",
 ]
 

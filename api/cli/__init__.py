@@ -19,6 +19,8 @@ COMMANDS = [
     "explore",
     "check-local",
     "replay",
+    "sweep",
+    "plot",
 ]
 
 

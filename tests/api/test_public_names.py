@@ -31,6 +31,8 @@ PUBLIC = {
     "State",
     "Stepper",
     "Survey",
+    "Sweep",
+    "SweepError",
     "TopologyError",
     "Trace",
     "TraceError",
@@ -40,9 +42,11 @@ PUBLIC = {
     "explore_all",
     "flood",
     "load",
+    "plot",
     "read_trace",
     "replay",
     "run",
+    "sweep",
     "template",
 }
 

@@ -1,0 +1,112 @@
+"""rumormill sweep"""
+
+import re
+import sys
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+from rumormill.cli.files import OUTPUT
+from rumormill.cli.options import FAULT_HELP, literal, pairs, parse_params
+from rumormill.cli.reading import read_options
+from rumormill.coordinator.errors import OptionError
+from rumormill.user_code import names_code
+
+RANGE_HELP = """\b
+Ranges, in any topology, algorithm, parameter or fault (quote them in a shell):
+  'barbell:{8..128..x2}'  8, 16, 32, 64 and 128
+  'loss:{0..0.9..0.1}'    0, 0.1 and so on to 0.9
+  'grid:{4,8,20}x{}'      4x4, 8x8 and 20x20"""
+
+
+@click.command("sweep", epilog=f"{RANGE_HELP}\n\n{FAULT_HELP}")
+@click.argument("more", nargs=-1, metavar="[TOPOLOGY]...")
+@click.option("-t", "--topology", "topologies", multiple=True, metavar="TOPOLOGY", help="A file or family.")
+@click.option(
+    "-a",
+    "--algorithm",
+    "algorithms",
+    multiple=True,
+    default=["tree"],
+    metavar="NAME",
+    help="One of `rumormill algorithms`, or FILE.py:FUNCTION.  [default: tree]",
+)
+@click.option(
+    "-p", "--param", "params", multiple=True, metavar="NAME=VALUE", help="For the algorithms that take it."
+)
+@click.option("-k", "--k", multiple=True, metavar="K", help="Hops, `all`, or several: 1..4 or 1,2,all.")
+@click.option(
+    "--fault", "faults", multiple=True, metavar="PLAN", help="One plan: SPEC, 'SPEC + SPEC' or none."
+)
+@click.option(
+    "--seeds", default="1", metavar="N", help="20 means 0 to 19. Or 20..39, or 3,5,8.  [default: 1]"
+)
+@click.option("-o", "--out", required=True, type=OUTPUT, help="The CSV file.")
+@click.option("--workers", type=click.IntRange(1), metavar="N", help="Processes.  [default: one a core]")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+@click.option("--append", is_flag=True, help="Add to a file that holds another sweep's rows.")
+@click.option("--allow-changes", is_flag=True, help="Resume although a graph or your code has changed.")
+@click.option("--source", metavar="NODE", help="Only this node's rumor has to spread.")
+@click.option("--rumor", "rumors", multiple=True, metavar="NODE=VALUE", help="A payload, in every run.")
+@click.option("--max-rounds", type=int, metavar="N", help="Give a run up after N rounds.")
+@click.option("--until", type=click.Choice(["finished", "goal"]), help="`goal` ends a run once it holds.")
+@read_options
+def command(
+    reading: dict[str, Any],
+    out: Path,
+    workers: int | None,
+    scheduler: str | None,
+    append: bool,
+    allow_changes: bool,
+    **given: Any,
+) -> None:
+    """Run every combination, and save a CSV row for each run.
+
+    Repeat --topology, --algorithm, --param, --k or --fault to compare its values. After an interruption,
+    the same command resumes. The exit status is 1 if any run in the file did not complete.
+    """
+    from rumormill.sweeps.axes import Axes
+    from rumormill.sweeps.sweeping import run_sweep
+
+    topologies = given["topologies"] + given["more"]
+    if not topologies:
+        raise OptionError("name at least one network, as in --topology barbell:16.")
+    if workers is not None and scheduler is not None:
+        raise OptionError("give --workers or --scheduler, not both: a cluster has its own workers.")
+    params, seeds = _params(given["params"]), _seeds(given["seeds"])
+    axes = Axes.of(topologies, given["algorithms"], params, given["k"] or None, given["faults"], seeds)
+    fixed = {key: given[key] for key in ("source", "max_rounds", "until")}
+    fixed["rumors"] = {v: literal(text) for v, text in pairs(given["rumors"], "--rumor NODE=VALUE")} or None
+    result = run_sweep(axes, fixed, reading, out, workers, scheduler, append, allow_changes, progress=True)
+    click.echo(result)
+    sys.exit(0 if result.ok else 1)
+
+
+def _params(texts: Iterable[str]) -> dict[str, list[Any]]:
+    from rumormill.sweeps.axes import FromFile
+    from rumormill.sweeps.ranges import expand
+
+    params: dict[str, list[Any]] = {}
+    for text in (one for given in texts for one in expand(given)):
+        [(name, value)] = parse_params([text]).items()
+        spec = text.partition("=")[2]
+        params.setdefault(name, []).append(FromFile(spec) if names_code(spec) else value)
+    return params
+
+
+def _seeds(text: str) -> int | Sequence[int]:
+    from rumormill.sweeps.ranges import values
+
+    if text.strip().isdecimal():
+        return int(text)
+    inside = text.strip().removeprefix("{").removesuffix("}")
+    if span := re.fullmatch(r"(\d+)\.\.(\d+)", inside):
+        seeds: Sequence[int] = range(int(span[1]), int(span[2]) + 1)
+    else:
+        words = values(inside) if re.search(r"[,{]|\.\.", text) else []
+        seeds = list(map(int, words)) if all(re.fullmatch(r"-?\d+", word) for word in words) else []
+    if not seeds:
+        raise OptionError(f"--seeds is a count such as 20, or seeds such as 20..39 or 3,5,8, not {text!r}.")
+    return seeds

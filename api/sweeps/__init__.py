@@ -1,0 +1,18 @@
+"""Sweeps: many runs, a CSV row for each, and figures made of the rows.
+
+axes, ranges  what the user asked for, spelt out
+settings      each combination but for the seed: checked, named and packed
+table         the CSV; resuming says which of its rows still count
+dispatch      hands runs to a pool (local or cluster), whose processes call worker
+series        rows as points; drawing makes a figure of them
+"""
+
+from rumormill.coordinator.errors import RumormillError
+
+
+class SweepError(RumormillError):
+    """A sweep's file, workers or figure could not be used. The rows saved so far are safe."""
+
+
+def missing_extra(extra: str, package: str) -> SweepError:
+    return SweepError(f'this needs the {extra} extra: pip install {package}, or ".[{extra}]" in a clone.')

@@ -1,0 +1,158 @@
+"""Short hashes that tell whether a graph or the user's code has changed since a row was made.
+
+They are stored in sweep files, so what goes into them must stay as it is.
+"""
+
+import copyreg
+import dis
+import hashlib
+import importlib.util
+import re
+import sys
+from collections.abc import Iterator
+from contextlib import suppress
+from types import CodeType, FunctionType, ModuleType
+from typing import Any
+
+from rumormill.coordinator.network import Network
+from rumormill.user_code import is_users
+
+ATOMS = (type(None), bool, int, float, complex, str, bytes)
+# What Python and its libraries keep in a class or module for their own use.
+BOOKKEEPING = re.compile(r"_abc_impl|@.*|__\w+__")
+
+
+def digest(data: str | bytes, letter: str = "") -> str:
+    """The letter keeps pandas and spreadsheets from reading a hash such as 12e345 as a number."""
+    data = data.encode(errors="backslashreplace") if isinstance(data, str) else data
+    return letter + hashlib.sha256(data).hexdigest()[:16]
+
+
+def graph_hash(network: Network) -> str:
+    """Of the labels and the edges, so the order of a file's lines does not count."""
+    labels = [v if type(v) in ATOMS else _Walk().text(v) for v in network.labels.values()]
+    return digest(ascii((labels, network.neighbors)), "g")
+
+
+def code_hash(value: object) -> str:
+    """Of the compiled code, and of all that it names in the user's own modules.
+
+    Source text would not do: a prompt has none, and a file may have been edited since it was imported.
+    """
+    return digest(_Walk().text(value), "c")
+
+
+class _Walk:
+    """Describes a value in a way that rests on no address, path, line number or hash order."""
+
+    def __init__(self) -> None:
+        self.seen: dict[int, tuple[object, str]] = {}  # holds the object too, so that its id is not reused
+
+    def text(self, value: Any) -> str:
+        if type(value) in ATOMS:
+            return ascii(value)
+        if id(value) not in self.seen:
+            self.seen[id(value)] = value, "itself"
+            self.seen[id(value)] = value, digest(" ".join([type(value).__name__, *self.parts(value)]))
+        return self.seen[id(value)][1]
+
+    def parts(self, value: Any) -> list[str]:
+        if type(value) in (list, tuple):
+            return list(map(self.text, value))
+        if isinstance(value, set | frozenset):
+            return sorted(self.apart(item) for item in value)
+        if type(value) is dict:
+            return sorted(self.apart(key) + self.text(item) for key, item in value.items())
+        if isinstance(value, FunctionType):
+            return list(map(self.text, _function(value)))
+        if isinstance(value, CodeType):
+            shape = value.co_argcount, value.co_kwonlyargcount, value.co_varnames, value.co_exceptiontable
+            return list(map(self.text, (value.co_code, value.co_consts, value.co_names, shape)))
+        if isinstance(value, ModuleType):
+            return [self.text(_members(value))] if is_users(value) else [value.__name__]
+        if isinstance(value, type):
+            own = () if _installed(value.__module__) else (value.__bases__, _members(value))
+            return [value.__qualname__, *map(self.text, own)]
+        return list(map(self.text, _state(value)))
+
+    def apart(self, value: Any) -> str:
+        """For members of a set: what was seen of one must not colour the next, since they have no order."""
+        if type(value) in ATOMS:
+            return ascii(value)
+        walk = _Walk()
+        walk.seen = _Overlay(self.seen)
+        return walk.text(value)
+
+
+class _Overlay(dict[int, tuple[object, str]]):
+    def __init__(self, under: dict[int, tuple[object, str]]) -> None:
+        self.under = under
+
+    def __contains__(self, key: object) -> bool:
+        return super().__contains__(key) or key in self.under
+
+    def __missing__(self, key: int) -> tuple[object, str]:
+        return self.under[key]
+
+
+def _installed(module_name: object) -> bool:
+    module = sys.modules.get(str(module_name))
+    return module is not None and not is_users(module)
+
+
+def _function(function: FunctionType) -> Iterator[object]:
+    for cell in function.__closure__ or ():  # also of a library's wrapper, which may hold the user's function
+        with suppress(ValueError):  # not yet filled
+            yield cell.cell_contents
+    if _installed(module := function.__globals__.get("__name__", "")):
+        yield "rumormill" if module.startswith("rumormill.") else module, function.__qualname__
+        return
+    yield from (function.__code__, function.__defaults__, function.__kwdefaults__, vars(function))
+    for step in _instructions(function.__code__):
+        if step.opname in ("LOAD_GLOBAL", "LOAD_NAME") and step.argval in function.__globals__:
+            yield function.__globals__[step.argval]
+        elif step.opname == "IMPORT_NAME":
+            yield _source_of(step.argval)
+
+
+def _instructions(code: CodeType) -> Iterator[dis.Instruction]:
+    yield from dis.get_instructions(code)
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _instructions(constant)
+
+
+def _source_of(name: str) -> bytes | None:
+    """A module that a function imports when it runs may not be loaded yet, so its file stands for it."""
+    with suppress(ImportError, ValueError, OSError):
+        if (spec := importlib.util.find_spec(name)) and spec.origin:
+            stand_in = ModuleType(name)
+            stand_in.__file__ = spec.origin
+            if is_users(stand_in):
+                with open(spec.origin, "rb") as file:
+                    return file.read()
+    return None
+
+
+def _members(owner: object) -> dict[str, Any]:
+    members = vars(owner).items()
+    return {key: v for key, v in members if isinstance(v, FunctionType) or not BOOKKEEPING.fullmatch(key)}
+
+
+def _state(value: Any) -> list[object]:
+    """What a pickle would keep of any other object."""
+    if isinstance(value, property):
+        return [value.fget, value.fset]
+    if inner := [getattr(value, name) for name in ("__func__", "__wrapped__") if name in dir(type(value))]:
+        return [*inner, getattr(value, "__self__", None)]  # a method
+    kept = getattr(value, "__dict__", {})
+    if "__wrapped__" in kept:  # functools.cache, say
+        return [kept["__wrapped__"]]
+    try:
+        reduce = copyreg.dispatch_table.get(type(value))
+        recipe: Any = reduce(value) if reduce else value.__reduce_ex__(4)
+    except Exception:
+        return [type(value), kept.get("func")]  # a cached_property has a lock, but its function counts
+    if isinstance(recipe, str):
+        return [recipe]
+    return [type(value), *(list(part) if isinstance(part, Iterator) else part for part in recipe[1:])]

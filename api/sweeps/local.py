@@ -1,0 +1,140 @@
+"""The pool of processes on this machine. loky starts them without importing the user's script again."""
+
+import multiprocessing
+import os
+import shutil
+import signal
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import Future
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import loky
+
+from rumormill.sweeps import SweepError
+
+# loky would take a large graph for a leak, and restart the process that holds it.
+ENVIRONMENT = {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e18"}
+
+
+class Worker:
+    """An executor with one process. In a larger one, a death would fail every run under way."""
+
+    def __init__(self, folder: Path) -> None:
+        self.executor = loky.ProcessPoolExecutor(
+            1, initializer=_settle_in, initargs=(os.getpid(), folder), env=ENVIRONMENT
+        )
+        with _deaf_to_ctrl_c():
+            self.started: Future[int] = self.executor.submit(os.getpid)
+
+
+class LocalPool:
+    isolated = True
+
+    def __init__(self, workers: int | None, folder: Path) -> None:
+        self.size: int = workers or loky.cpu_count()
+        self.folder = folder
+        self.idle: list[Worker] = []
+        self.busy: dict[Future[Any], Worker] = {}
+        self.stillborn = 0  # in a row
+
+    def capacity(self) -> int:
+        return self.size
+
+    def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
+        future: Future[Any]
+        try:
+            worker = self.idle.pop() if self.idle else Worker(self.folder)
+        except OSError as error:
+            raise SweepError(f"cannot start a worker process: {error}. Try fewer workers.") from None
+        try:
+            future = worker.executor.submit(function, *arguments)
+        except BrokenProcessPool as error:  # it died while idle
+            future = Future()
+            future.set_exception(error)
+        self.busy[future] = worker
+        return future
+
+    def died(self, future: Future[Any]) -> bool:
+        worker = self.busy.pop(future)
+        if not isinstance(future.exception(), BrokenProcessPool):
+            self.idle.append(worker)
+            return False
+        worker.executor.shutdown()
+        self.stillborn = self.stillborn + 1 if worker.started.exception() else 0
+        if self.stillborn == 2:  # before any run is blamed for it
+            raise SweepError("the worker processes die as they start. Their words, if any, are above.")
+        return True
+
+    def share(self, name: str, data: bytes) -> Callable[[], bytes]:
+        (self.folder / name).write_bytes(data)
+        return (self.folder / name).read_bytes
+
+    def withdraw(self, name: str) -> None:
+        (self.folder / name).unlink(missing_ok=True)
+
+    def close(self) -> None:
+        for worker in self.busy.values():
+            with suppress(Exception):
+                worker.executor.shutdown(kill_workers=True)
+        for worker in self.idle:
+            worker.executor.shutdown()
+
+
+@contextmanager
+def local_pool(workers: int | None) -> Iterator[LocalPool]:
+    with tempfile.TemporaryDirectory(prefix="rumormill-", ignore_cleanup_errors=True) as folder:
+        pool = LocalPool(workers, Path(folder))
+        _allow_open_files(10 * pool.size + 100)
+        try:
+            yield pool
+        finally:
+            pool.close()
+
+
+def _allow_open_files(count: int) -> None:
+    """Each worker takes a few pipes, and the usual limit is too low for a machine with very many cores."""
+    if sys.platform != "win32":
+        import resource
+
+        soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+        if 0 <= soft < count:
+            with suppress(ValueError, OSError):
+                resource.setrlimit(resource.RLIMIT_NOFILE, (count, hard))
+
+
+@contextmanager
+def _deaf_to_ctrl_c() -> Iterator[None]:
+    """A process that starts in here inherits the mask, so Ctrl-C finds no moment to print its traceback."""
+    if sys.platform == "win32":
+        yield
+    else:
+        before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+        try:
+            yield
+        finally:
+            signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+def _settle_in(parent: int, folder: Path) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C means
+    threading.Thread(target=_follow, args=(parent, folder), daemon=True).start()
+
+
+def _follow(parent: int, folder: Path) -> None:
+    """Ends this process with its parent, which after kill -9 can neither say so nor tidy up."""
+    if sys.platform == "win32":
+        if (process := multiprocessing.parent_process()) is None:
+            return
+        process.join()
+    else:
+        while os.getppid() == parent:
+            time.sleep(0.2)
+    shutil.rmtree(folder, ignore_errors=True)
+    os._exit(1)

@@ -1,0 +1,149 @@
+"""Sweep: a sweep's file, as rows and as a summary."""
+
+import html
+import os
+import re
+from bisect import bisect_right
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import accumulate
+from pathlib import Path
+
+from rumormill.coordinator.words import counted
+from rumormill.report import one_line
+from rumormill.sweeps import SweepError
+from rumormill.sweeps.table import IDENTITY, STATUSES, Reader, Row, params_of
+
+MOST_LINES = 60
+WIDEST = 60
+
+
+@dataclass
+class Tally:
+    row: Row
+    runs: int = 0
+    rounds: Counter[int] = field(default_factory=Counter)  # of complete runs
+    bound: int | None = None
+
+    def figures(self) -> list[str]:
+        values = sorted(self.rounds)
+        complete = self.rounds.total()
+        middle = spread = ""
+        if values:
+            ends = list(accumulate(self.rounds[value] for value in values))
+            low, high = (values[bisect_right(ends, place)] for place in ((complete - 1) // 2, complete // 2))
+            middle, spread = f"{(low + high) / 2:,}".removesuffix(".0"), f"{values[0]:,}..{values[-1]:,}"
+        return [
+            f"{complete:,}/{self.runs:,}",
+            middle,
+            spread,
+            "" if self.bound is None else f"{self.bound:,}",
+        ]
+
+
+@dataclass
+class Totals:
+    statuses: Counter[str] = field(default_factory=Counter)
+    tallies: dict[str, Tally] = field(default_factory=dict)
+    first_error: Row | None = None
+
+
+class Sweep:
+    """The rows of a sweep file, each a dict. It prints as a summary, and can stand for its path."""
+
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self.path = Path(path)
+        self._where = self.path.absolute()
+        self.ran = 0
+        """How many of the rows were made by the call that returned this."""
+
+    def __fspath__(self) -> str:
+        return str(self._where)
+
+    def __iter__(self) -> Iterator[Row]:
+        try:
+            with self._where.open("rb") as file:
+                yield from Reader(file, str(self.path))
+        except OSError as error:
+            raise SweepError(f"cannot read {self.path}: {error.strerror}.") from None
+
+    def __len__(self) -> int:
+        return self._totals.statuses.total()
+
+    @property
+    def ok(self) -> bool:
+        """Whether every run is complete."""
+        return self._totals.statuses["complete"] == len(self)
+
+    @cached_property
+    def _totals(self) -> Totals:
+        totals = Totals()
+        for row in self:
+            totals.statuses[row["status"]] += 1
+            if row["error"] and not totals.first_error:
+                totals.first_error = row
+            if row["setting"] not in totals.tallies and len(totals.tallies) < MOST_LINES:
+                totals.tallies[row["setting"]] = Tally(row)
+            if tally := totals.tallies.get(row["setting"]):
+                tally.runs += 1
+                tally.bound = tally.bound if row["bound"] is None else row["bound"]
+                if row["status"] == "complete":
+                    tally.rounds[row["rounds"]] += 1
+        return totals
+
+    def _table(self) -> tuple[list[str], list[list[str]]]:
+        """The columns that tell the settings apart, and a line for each setting."""
+        tallies = self._totals.tallies.values()
+        varied = [c for c in IDENTITY[3:] if len({tally.row[c] for tally in tallies}) > 1]
+        names = ["topology", "algorithm", *varied]
+        lines = [[*(_shown(tally.row, name) for name in names), *tally.figures()] for tally in tallies]
+        lines.sort(key=lambda line: list(map(natural, line)))
+        return [*names, "complete", "median rounds", "range", "bound"], lines
+
+    def _closing(self) -> list[str]:
+        totals = self._totals
+        counts = ", ".join(f"{totals.statuses[s]:,} {s}" for s in STATUSES if totals.statuses[s])
+        lines = [f"{counted(len(self), 'run')} in {self.path}" + (f": {counts}." if counts else ".")]
+        if unlisted := len(self) - sum(tally.runs for tally in totals.tallies.values()):
+            lines[0] += f" The table leaves out {unlisted:,} of them."
+        if row := totals.first_error:
+            lines += [f"First error: {row['error']}", f"To see it again: {row['rerun']}"]
+        return list(map(one_line, lines))
+
+    def __repr__(self) -> str:
+        from rich.console import Console
+        from rich.table import Table
+        from rich.text import Text
+
+        names, lines = self._table()
+        table = Table(box=None, pad_edge=False)
+        for place, name in enumerate(names):
+            table.add_column(name, justify="right" if place >= len(names) - 4 else "left")
+        for line in lines:
+            table.add_row(*map(Text, line))
+        console = Console(width=10_000, color_system=None, force_jupyter=False)
+        with console.capture() as captured:
+            console.print(table)
+        return "\n".join([*map(str.rstrip, captured.get().splitlines()), "", *self._closing()])
+
+    def _repr_html_(self) -> str:
+        names, lines = self._table()
+        rows = [[f"<th>{name}</th>" for name in names]]
+        rows += [[f"<td>{html.escape(cell)}</td>" for cell in line] for line in lines]
+        closing = "".join(f"<p>{html.escape(line)}</p>" for line in self._closing())
+        return f"<table>{''.join('<tr>' + ''.join(cells) + '</tr>' for cells in rows)}</table>{closing}"
+
+
+def natural(text: str) -> list[tuple[str, float]]:
+    """A key that puts barbell:8 before barbell:16."""
+    return [(word, float(number or -1)) for word, number in re.findall(r"(\D*)(\d+(?:\.\d+)?)?", text)]
+
+
+def _shown(row: Row, column: str) -> str:
+    if column == "params":
+        text = one_line(", ".join(f"{key}={value}" for key, value in params_of(row).items()))
+    else:
+        text = "" if row[column] is None else one_line(str(row[column]))
+    return text if len(text) <= WIDEST else f"...{text[3 - WIDEST :]}"

@@ -1,0 +1,151 @@
+"""rm.sweep"""
+
+import os
+import platform
+import sys
+import tempfile
+from collections.abc import Iterable, Mapping
+from contextlib import AbstractContextManager, ExitStack, nullcontext
+from pathlib import Path
+from typing import Any, Literal, TypeAlias, TypeVar
+
+from rumormill.coordinator.errors import OptionError
+from rumormill.coordinator.faults import Fault
+from rumormill.coordinator.network import Label
+from rumormill.job import whole
+from rumormill.loading import Source
+from rumormill.node import Algorithm
+from rumormill.node.algorithms.schedule import Hops
+from rumormill.sweeps.axes import Axes
+from rumormill.sweeps.cells import SEED
+from rumormill.sweeps.dispatch import Dispatcher, Pool, Run
+from rumormill.sweeps.fingerprints import digest
+from rumormill.sweeps.meter import Meter, showing
+from rumormill.sweeps.parcels import Spool
+from rumormill.sweeps.resuming import Done, Names
+from rumormill.sweeps.saving import open_output
+from rumormill.sweeps.settings import Settings
+from rumormill.sweeps.summary import Sweep
+from rumormill.sweeps.table import MARK, VERSION, Row
+from rumormill.sweeps.worker import release
+from rumormill.text import plain
+
+T = TypeVar("T")
+Axis: TypeAlias = T | Iterable[T] | Mapping[str, T]
+
+
+def sweep(
+    topologies: Axis[Source],
+    algorithms: Axis[str | Algorithm] = "tree",
+    *,
+    out: str | os.PathLike[str],
+    k: Hops | str | Iterable[Hops | None] | None = None,
+    faults: Axis[Fault | str | Iterable[Fault | str] | None] = None,
+    seeds: int | Iterable[int] = 1,
+    source: Label = None,
+    rumors: Mapping[Label, Any] | None = None,
+    max_rounds: int | None = None,
+    until: Literal["finished", "goal"] | None = None,
+    reading: Mapping[str, Any] | None = None,
+    workers: int | None = None,
+    scheduler: Any = None,
+    client: Any = None,
+    append: bool = False,
+    allow_changes: bool = False,
+    progress: bool = True,
+    **params: Any,
+) -> Sweep:
+    """Runs every combination, and saves a CSV row for each run as it ends. The same call resumes.
+
+    topologies     one or several, as for rm.run; "barbell:{8..64..x2}" is four. A dict names them
+    algorithms     one or several: names, async functions or "FILE.py:FUNCTION". A dict names them
+    out            the CSV file
+    k              one or several
+    faults         the fault plans to compare. A plan is a fault, a list of faults, a spec, or None
+    seeds          20 means 0 to 19; or the seeds themselves
+    source, rumors, max_rounds, until    as for rm.run, and the same in every run
+    reading        options for reading the files, as for rm.load
+    workers        how many processes to use; by default, one for each core
+    scheduler      the address of a Dask scheduler, to run there
+    client         or a Dask client, which is left open
+    append         add to a file that holds another sweep's rows
+    allow_changes  resume although a graph or your code has changed
+    progress       show a progress bar and notes
+    params         the algorithms' own parameters. A list is several values: choice=["smallest", "random"]
+    """
+    if sum(option is not None for option in (workers, scheduler, client)) > 1:
+        raise OptionError("give only one of workers, scheduler and client: a cluster has its own workers.")
+    axes = Axes.of(topologies, algorithms, params, k, faults, seeds)
+    fixed = {"source": source, "rumors": rumors, "max_rounds": max_rounds, "until": until}
+    cluster = scheduler if client is None else client
+    return run_sweep(axes, fixed, reading or {}, out, workers, cluster, append, allow_changes, progress)
+
+
+def run_sweep(
+    axes: Axes,
+    fixed: Mapping[str, Any],
+    reading: Mapping[str, Any],
+    out: str | os.PathLike[str],
+    workers: int | None,
+    cluster: Any,
+    append: bool,
+    allow_changes: bool,
+    progress: bool,
+) -> Sweep:
+    def note(text: str) -> None:
+        if progress:
+            print(f"Note: {plain(text)}", file=sys.stderr)
+
+    if not isinstance(out, str | os.PathLike):
+        raise OptionError(f"out must be the path of a CSV file, not {out!r}.")
+    if workers is not None:
+        workers = whole(workers, 1, "workers must be a whole number, 1 or more")
+    result = Sweep(os.path.expanduser(out))
+    with ExitStack() as stack:
+        spool = Spool(stack.enter_context(tempfile.TemporaryFile()))
+        settings = Settings(spool, fixed, reading)
+        settings.add(axes, note)
+        pool = stack.enter_context(_pool(workers, cluster, result.path, note))
+
+        output = stack.enter_context(open_output(result.path))
+        done = Done(settings.listings, axes.seeds)
+        names = Names(setting.cells for setting in (settings if append else ()))
+        done.read(output.reader, names, append, allow_changes)
+        if output.begin():
+            note(f"The last line of {result.path} was cut short, and has been dropped.")
+        meter = Meter()
+        for key, listing in settings.listings.items():
+            meter.expect(len(axes.seeds), done.count(key), listing.size)
+        if meter.done:
+            note(f"{result.path} already holds {meter.done:,} of the {meter.total:,} runs.")
+        if meter.work_left and (others := done.releases - {release()}):
+            note(f"It has rows from rumormill {', '.join(sorted(map(str, others)))}; this is {release()}.")
+
+        runs = (Run(setting, seed) for setting in settings for seed in done.left(setting.cells["setting"]))
+        try:
+            with showing(meter) if progress and meter.work_left else nullcontext():
+                for run, cells in Dispatcher(pool, spool).outcomes(runs):
+                    output.add(row := _row(run, cells))
+                    meter.advance(row["nodes"] + row["edges"], row["status"] == "complete")
+                    result.ran += 1
+        except KeyboardInterrupt:
+            note(f"The finished runs are saved in {result.path}. The same sweep resumes from there.")
+            raise
+    return result
+
+
+def _pool(workers: int | None, cluster: Any, out: Path, note: Any) -> AbstractContextManager[Pool]:
+    if cluster is None:
+        from rumormill.sweeps.local import local_pool
+
+        return local_pool(workers)
+    from rumormill.sweeps.cluster import cluster_pool
+
+    return cluster_pool(cluster, digest(f"{platform.node()} {out.absolute()}"), note)
+
+
+def _row(run: Run, outcome: Mapping[str, Any]) -> Row:
+    cells = run.setting.cells
+    before, _, after = cells["rerun"].rpartition(SEED)
+    rerun = f"{before}{run.seed}{after}"
+    return {**outcome, **cells, "seed": run.seed, "rerun": rerun, "release": release(), MARK: VERSION}
