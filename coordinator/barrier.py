@@ -8,7 +8,7 @@ import inspect
 import time
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from operator import attrgetter, itemgetter
+from operator import attrgetter
 
 import outcome
 import trio
@@ -16,12 +16,12 @@ from trio.lowlevel import Task, checkpoint, current_statistics, current_task, re
 
 from rumormill.coordinator.rules import NOT_ASYNC, place
 from rumormill.node import Algorithm, Node
+from rumormill.node.parking import AWAKE
 from rumormill.node.port import NEVER, Halt, Port
 
 PATIENCE = 5.0  # seconds for which a round waits on a node's own timers, threads or I/O
 GRACE = 0.1  # the same, when nothing is pending that could ever wake it
 BY_UID = attrgetter("uid")
-BY_SENDER = itemgetter(0)
 
 
 class Barrier:
@@ -80,11 +80,9 @@ class Barrier:
     def wake(self, ports: list[Port], round: int) -> None:
         for port in ports:
             port.round = round
-            if len(port.inbox) > 1:
-                port.inbox.sort(key=BY_SENDER)
             if task := port.task:  # none if the node's own timeout has cut its exchange short
                 port.task = None
-                reschedule(task)
+                reschedule(task, AWAKE)
         self.running += ports
 
     async def settle(self) -> list[Port]:

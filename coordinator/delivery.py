@@ -9,7 +9,7 @@ from operator import itemgetter
 from typing import Any, NamedTuple, TypeAlias
 
 from rumormill.node.port import MUTABLE, Port
-from rumormill.node.wire import pack, pack_rumors, unpack
+from rumormill.node.wire import carry_rumors, pack, pack_rumors, unpack
 
 Call: TypeAlias = tuple[Port, Port]  # caller, callee
 
@@ -37,7 +37,7 @@ def deliver(calls: list[Call]) -> int:
     for caller, callee in calls:
         callee.inbox.append(caller.letter or _letter(caller))
         caller.inbox.append(callee.letter or _letter(callee))
-        size += len(caller.packed) + len(callee.packed)
+        size += caller.size + callee.size
     return size
 
 
@@ -62,7 +62,11 @@ def packed_inbox(port: Port) -> bytes:
 
 
 def _letter(port: Port) -> tuple[int, Any]:
-    letter = port.uid, unpack(packed_message(port))
+    if port.packed:
+        copy, port.size = unpack(port.packed), len(port.packed)
+    else:
+        copy, port.size = carry_rumors(port.message)
+    letter = port.uid, copy
     if port.message is not MUTABLE:
         port.letter = letter
     return letter

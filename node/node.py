@@ -1,18 +1,21 @@
 """Node: everything that an algorithm may know and do."""
 
 from collections.abc import Awaitable, Callable
+from operator import itemgetter
 from random import Random
 from typing import Any, TypeAlias
 
-from trio.lowlevel import current_task, enable_ki_protection, wait_task_rescheduled
+from trio.lowlevel import current_task, enable_ki_protection
 
+from rumormill.node.parking import park, ticket
 from rumormill.node.port import MUTABLE, NEVER, Link, Port
 from rumormill.node.rumors import RumorSet, _single
-from rumormill.node.wire import Unsendable, pack
+from rumormill.node.wire import Unsendable, carry_rumors, pack
 
 Inbox: TypeAlias = list[tuple[int, Any]]
 Algorithm: TypeAlias = Callable[..., Awaitable[Any]]
 
+BY_SENDER = itemgetter(0)
 TWO_EXCHANGES = (
     "began a second exchange in one round. A node has one message and one call a round: "
     "await each exchange before starting the next."
@@ -27,11 +30,12 @@ class Node:
     with that output and halts the node: calls to it then get no answer.
     """
 
-    __slots__ = ("__dict__", "_port", "_random")
+    __slots__ = ("__dict__", "_port", "_random", "_ticket")
 
     def __init__(self, port: Port) -> None:
         self._port = port
         self._random: Random | None = None
+        self._ticket = ticket(port.withdraw)
 
     # What it knows.
 
@@ -93,6 +97,9 @@ class Node:
             port.letter = None
             if type(message) is RumorSet:
                 port.message, port.packed = message, b""
+                if call is not None:  # it will be needed, and now it is still in the processor's cache
+                    copy, port.size = carry_rumors(message)
+                    port.letter = port.uid, copy
             else:
                 try:
                     port.packed, immutable = pack(message)
@@ -101,8 +108,10 @@ class Node:
                 port.message = message if immutable else MUTABLE
         port.call = call
         port.task = current_task()
-        await wait_task_rescheduled(port.withdraw)
+        await park(self._ticket)
         inbox, port.inbox = port.inbox, []
+        if len(inbox) > 1:
+            inbox.sort(key=BY_SENDER)
         return inbox
 
     async def listen(self, message: object, until: int | None = None) -> Inbox:

@@ -31,7 +31,7 @@ class Link(NamedTuple):
 class Port:
     __slots__ = (
         *("uid", "neighbors", "own", "seed", "round", "inbox", "held", "silent", "halts"),
-        *("task", "message", "packed", "letter", "call", "until", "trouble", "halted"),
+        *("task", "message", "packed", "letter", "size", "call", "until", "trouble", "halted"),
         *("rumors", "finished", "output", "links", "phase", "slot", "iteration", "iteration_began"),
     )
 
@@ -44,6 +44,7 @@ class Port:
         self.round = round
         self.inbox: list[tuple[int, Any]] = []
         self.letter: tuple[int, Any] | None = None  # the decoded message, kept while it cannot have changed
+        self.size = 0  # of that message, in bytes
         self.held = False  # its wait spans rounds, and can no longer be taken back
         self.silent = False  # halted or crashed: calls get no answer
         self.halts = 0  # how often it has been told that the run is over

@@ -18,6 +18,7 @@ CONTAINERS: dict[int, Callable[[Any], Any]] = {TUPLE: tuple, SET: set, FROZENSET
 TAGS: dict[object, Any] = {kind: msgpack.ExtType(code, b"") for code, kind in CONTAINERS.items()}
 SCALARS = frozenset({type(None), bool, int, float, str, bytes})
 CARRIED = "None, bool, int, float, str, bytes, RumorSet, and lists, tuples, sets and dicts of these"
+_unpackb = msgpack.unpackb
 
 
 class Unsendable(TypeError):
@@ -39,6 +40,12 @@ def pack_rumors(rumors: RumorSet) -> bytes:
     """`pack` for the commonest message, which needs no checking."""
     packed: bytes = _thread.pack(_lower_rumors(rumors))
     return packed
+
+
+def carry_rumors(rumors: RumorSet) -> tuple[RumorSet, int]:
+    """Packs and unpacks the commonest message. Returns what arrives, and its size on the wire."""
+    packed = _thread.pack(_lower_rumors(rumors))
+    return _unpackb(packed, ext_hook=_raise_extension), len(packed)
 
 
 def unpack(packed: bytes) -> Any:

@@ -1,4 +1,4 @@
-"""Installs rumormill as a user would, outside the checkout: from a wheel built through the sdist, and from git.
+"""Installs rumormill outside the checkout, from a wheel built through the sdist and from a git URL.
 
 Both come from the last commit, so a file that was never added shows up as missing.
 """

@@ -1,18 +1,18 @@
 """The inner loop of tree gossip: "exchange rumors in R with u_j; add all received rumors to R"."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Awaitable, Iterable, Mapping
 
 from rumormill.node import Node, RumorSet
 
 
-async def push(node: Node, R: RumorSet, u: Mapping[int, int], i: int, ride: bool) -> RumorSet:
+def push(node: Node, R: RumorSet, u: Mapping[int, int], i: int, ride: bool) -> Awaitable[RumorSet]:
     """For j = i down to 1: carries a rumor from the root of a tree to its leaves."""
-    return await sweep(node, R, u, range(i, 0, -1), "PUSH", ride)
+    return sweep(node, R, u, range(i, 0, -1), "PUSH", ride)
 
 
-async def pull(node: Node, R: RumorSet, u: Mapping[int, int], i: int, ride: bool) -> RumorSet:
+def pull(node: Node, R: RumorSet, u: Mapping[int, int], i: int, ride: bool) -> Awaitable[RumorSet]:
     """For j = 1 to i: carries a rumor from the leaves of a tree to its root."""
-    return await sweep(node, R, u, range(1, i + 1), "PULL", ride)
+    return sweep(node, R, u, range(1, i + 1), "PULL", ride)
 
 
 async def sweep(
