@@ -2,7 +2,7 @@
 
 axes, ranges  what the user asked for, spelt out
 settings      each combination but for the seed: checked, named and packed
-table         the CSV; resuming says which of its rows still count
+table         the CSV: reader reads it, resuming says which runs it holds, saving adds to it
 dispatch      hands runs to a pool (local or cluster), whose processes call worker
 series        rows as points; drawing makes a figure of them
 """

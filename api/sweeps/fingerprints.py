@@ -104,7 +104,8 @@ def _function(function: FunctionType) -> Iterator[object]:
     for cell in function.__closure__ or ():  # also of a library's wrapper, which may hold the user's function
         with suppress(ValueError):  # not yet filled
             yield cell.cell_contents
-    if _installed(module := function.__globals__.get("__name__", "")):
+    module = function.__globals__.get("__name__", "")
+    if _installed(module) and vars(sys.modules[module]) is function.__globals__:  # and not made by exec
         yield "rumormill" if module.startswith("rumormill.") else module, function.__qualname__
         return
     yield from (function.__code__, function.__defaults__, function.__kwdefaults__, vars(function))

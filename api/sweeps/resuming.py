@@ -1,36 +1,46 @@
 """Which runs a file already holds, and whether its rows can stand beside new ones."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 
 from pyroaring import BitMap
 
 from rumormill.sweeps import SweepError
-from rumormill.sweeps.settings import Listing, describe
-from rumormill.sweeps.table import Reader, Row
+from rumormill.sweeps.reader import Reader
+from rumormill.sweeps.settings import Settings
+from rumormill.sweeps.table import Row, canonical, describe
+
+# For each hash, the cells that name what it is the hash of. In one file, one name must mean one thing.
+NAMED_BY = {"graph_hash": ("topology", "reading"), "code_hash": ("algorithm", "function", "params", "faults")}
 
 
 class Done:
-    def __init__(self, listings: Mapping[str, Listing], seeds: Sequence[int]) -> None:
-        self.listings, self.seeds = listings, seeds
+    def __init__(self, settings: Settings, seeds: Sequence[int]) -> None:
+        self.settings, self.seeds = settings, seeds
         self.releases: set[str] = set()
         self._places: dict[str, BitMap] = defaultdict(BitMap)  # in `seeds`: about a bit for each row
 
-    def read(self, reader: Reader, names: "Names", append: bool, allow_changes: bool) -> None:
-        seeds = self.seeds
+    def read(self, reader: Reader, append: bool, allow_changes: bool) -> None:
+        seeds, listings = self.seeds, self.settings.listings
         places = None if isinstance(seeds, range) else {seed: place for place, seed in enumerate(seeds)}
+        meant = {
+            _name(setting.cells, column): setting.cells[column]
+            for setting in (self.settings if append else ())
+            for column in NAMED_BY
+        }
         for row in reader:
-            if not allow_changes:
-                self._check_unchanged(row, names, reader.name)
-            if row["setting"] not in self.listings:
-                if append:
-                    continue
+            listing = listings.get(row["setting"])
+            if listing is None and not append:
                 raise SweepError(
                     f"{reader.name} holds runs that are not part of this sweep, such as {describe(row)}. "
                     "Choose another file, or add to this one with --append (append=True)."
                 )
-            self.releases.add(row["release"])
-            if row["seed"] in (places or seeds):
+            for column in () if allow_changes else NAMED_BY:
+                now = getattr(listing, column) if listing else meant.get(_name(row, column))
+                if now not in (None, row[column] or ""):
+                    raise _changed(row, column, reader.name)
+            if listing and row["seed"] in (places or seeds):
+                self.releases.add(row["release"])
                 self._places[row["setting"]].add(places[row["seed"]] if places else seeds.index(row["seed"]))
 
     def count(self, setting: str) -> int:
@@ -40,39 +50,19 @@ class Done:
         done = self._places.get(setting, ())
         return (seed for place, seed in enumerate(self.seeds) if place not in done)
 
-    def _check_unchanged(self, row: Row, names: "Names", file: str) -> None:
-        listing = self.listings.get(row["setting"])
-        graph = listing.graph_hash if listing else names.graphs.get(names.graph_key(row))
-        code = listing.code_hash if listing else names.code.get(names.code_key(row))
-        if graph not in (None, row["graph_hash"]):
-            problem = f"the graph {row['topology']} has changed since {file} was begun"
-        elif code not in (None, row["code_hash"] or ""):
-            problem = (
-                f"the code of {describe(row)} has changed since {file} was begun: a function, a value "
-                "that it uses, or the version of Python"
-            )
-        else:
-            return
-        raise SweepError(
-            f"{problem}. New rows would not compare with the old. Choose another file, or keep the old rows "
-            "all the same with --allow-changes (allow_changes=True)."
+
+def _name(cells: Row, column: str) -> tuple[str, ...]:
+    return column, *(canonical(cells[part] or "") for part in NAMED_BY[column])
+
+
+def _changed(row: Row, column: str, file: str) -> SweepError:
+    problem = f"the graph {row['topology']} has changed since {file} was begun"
+    if column == "code_hash":
+        problem = (
+            f"the code of {describe(row)} has changed since {file} was begun: a function, a value that it "
+            "uses, a named fault plan, or the version of Python"
         )
-
-
-class Names:
-    """What this sweep means by each graph's and function's name. Appended rows must mean the same."""
-
-    def __init__(self, settings: Iterator[Row]) -> None:
-        self.graphs: dict[tuple[str, ...], str] = {}
-        self.code: dict[tuple[str, ...], str] = {}
-        for cells in settings:
-            self.graphs[self.graph_key(cells)] = cells["graph_hash"]
-            self.code[self.code_key(cells)] = cells["code_hash"]
-
-    @staticmethod
-    def graph_key(row: Row) -> tuple[str, ...]:
-        return row["topology"], row["reading"] or ""
-
-    @staticmethod
-    def code_key(row: Row) -> tuple[str, ...]:
-        return tuple(row[column] or "" for column in ("algorithm", "function", "params", "faults"))
+    return SweepError(
+        f"{problem}. New rows would not compare with the old. Choose another file, or keep the old rows "
+        "all the same with --allow-changes (allow_changes=True)."
+    )

@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from rumormill.sweeps import SweepError
-from rumormill.sweeps.table import Reader, encode
+from rumormill.sweeps.reader import Reader
+from rumormill.sweeps.table import COLUMNS
 
 SYNC_EVERY = 1.0  # seconds; only a power cut needs it, and it is too slow to do for every row
 
@@ -21,25 +22,27 @@ class Output:
         self.size = os.fstat(descriptor).st_size
         self.synced = time.monotonic()
 
-    def begin(self) -> bool:
-        """Call once the reader has been read to its end. Says whether half a line had to go."""
-        torn = self.size > self.reader.end
-        if torn:
-            os.ftruncate(self.descriptor, self.reader.end)
-            self.size = self.reader.end
+    def begin(self) -> None:
+        """Call once the reader has been read to its end."""
+        reader = self.reader
+        if self.size > reader.end:
+            os.ftruncate(self.descriptor, reader.end)
+            self.size = reader.end
         if not self.size:
-            self._write(encode(self.reader.header))
-        elif self.reader.open_line:
-            self._write(b"\n")
-        return torn
+            self._write(reader.dialect.line(reader.header))
+        elif reader.open_line:
+            self._write(reader.dialect.line([]))
 
     def add(self, row: Mapping[str, Any]) -> None:
-        self._write(encode(map(row.get, self.reader.header)))
+        self._write(self.reader.dialect.line(map(row.get, self.reader.header)))
 
     def _write(self, line: bytes) -> None:
+        name = self.reader.name
+        if not self._untouched():
+            raise SweepError(
+                f"another program has changed {name}. The same sweep resumes from what it holds."
+            )
         try:
-            if not os.path.samestat(os.fstat(self.descriptor), os.stat(self.reader.name)):
-                raise OSError(0, "another program has replaced it")
             left = line
             while left:  # one write, unless the disk is full
                 left = left[os.write(self.descriptor, left) :]
@@ -50,7 +53,15 @@ class Output:
         except OSError as error:
             with suppress(OSError):
                 os.ftruncate(self.descriptor, self.size)
-            raise SweepError(f"cannot write to {self.reader.name}: {error.strerror}.") from None
+            raise SweepError(f"cannot write to {name}: {error.strerror}.") from None
+
+    def _untouched(self) -> bool:
+        """A spreadsheet that saves the file in mid-sweep heeds no lock."""
+        try:
+            ours, named = os.fstat(self.descriptor), os.stat(self.reader.name)
+        except OSError:
+            return False
+        return os.path.samestat(ours, named) and ours.st_size == self.size
 
 
 @contextmanager
@@ -69,8 +80,11 @@ def open_output(path: Path) -> Iterator[Output]:
         except OSError as error:
             if error.errno in (errno.EAGAIN, errno.EACCES):  # any other means a disk without locks
                 raise SweepError(f"another sweep is writing to {path}.") from None
+        reader = Reader(file, str(path))
+        if lacking := [column for column in COLUMNS if column not in reader.header]:
+            raise SweepError(f"{path} has lost its column {lacking[0]}, so no rows can be added to it.")
         try:
-            yield Output(descriptor, Reader(file, str(path)))
+            yield Output(descriptor, reader)
         finally:
             with suppress(OSError):
                 os.fsync(descriptor)

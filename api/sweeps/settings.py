@@ -15,9 +15,9 @@ from rumormill.job import plan
 from rumormill.loading import resolve
 from rumormill.sweeps.axes import NO_FAULTS, Axes, FaultPlan, FromFile, Variant
 from rumormill.sweeps.cells import abridged, as_literal, fault_text, is_literal, rerun, runs_code
-from rumormill.sweeps.fingerprints import code_hash, digest, graph_hash
+from rumormill.sweeps.fingerprints import code_hash, graph_hash
 from rumormill.sweeps.parcels import Spool, Stored
-from rumormill.sweeps.table import IDENTITY
+from rumormill.sweeps.table import describe, setting_of
 from rumormill.topologies import Topology
 from rumormill.user_code import load_function, ship
 
@@ -45,6 +45,7 @@ class Ground:
 
     topology: Topology
     network: Network
+    plain: bool  # its labels are made of built-in types
     stored: Stored
     reading: Mapping[str, Any]
     cells: dict[str, Any]
@@ -55,7 +56,7 @@ class Settings:
         """`fixed` holds the arguments of rm.run that are the same in every run."""
         self.spool, self.fixed, self.reading = spool, fixed, reading
         self.listings: dict[str, Listing] = {}
-        self._packed: dict[str, Stored] = {}
+        self._packed: dict[tuple[Any, ...], Stored] = {}
 
     def __iter__(self) -> Iterator[Setting]:
         return (self.spool.load(listing.setting) for listing in self.listings.values())
@@ -89,7 +90,7 @@ class Settings:
             "graph_hash": hashed,
         }
         plain = all(map(is_literal, network.labels.values()))
-        return Ground(topology, network, self.spool.put(_pickled(network, plain)), reading, cells)
+        return Ground(topology, network, plain, self.spool.put(_pickled(network, plain)), reading, cells)
 
     def _setting(self, ground: Ground, variant: Variant, k: Any, faults: FaultPlan) -> Setting:
         labels = ground.network.uids
@@ -115,7 +116,7 @@ class Settings:
             "params": abridged(as_literal(variant.params)),
             "k": job.setup.k,
             "faults": faults.name or abridged(specs),
-            "loss": round(1 - prod(1 - rate for rate in losses), 12),
+            "loss": round(1.0 - prod(1 - rate for rate in losses), 12),
             "source": "" if source is None else str(source),
             "rumors": abridged(as_literal(rumors)) if rumors else "",
             "max_rounds": job.options.get("max_rounds"),
@@ -123,13 +124,11 @@ class Settings:
             "code_hash": code_hash(code + [specs] * bool(faults.name)) if code or faults.name else "",
             "rerun": rerun(job, variant, faults.faults, ground.reading),
         }
-        identity = ["" if cells[column] is None else str(cells[column]) for column in IDENTITY]
-        cells["setting"] = digest("\n".join(identity), "s")
-        named = [source, list(rumors or ()), [_nodes_of(fault) for fault in job.setup.faults]]
-        if not code and is_literal([named, rumors]):
+        cells["setting"] = setting_of(cells)
+        if not code and ground.plain and is_literal(rumors):
             return Setting(cells, ground.stored, self.spool.put(pickle.dumps(options)))
-        # Carrying code is slow, and the same code serves on every topology.
-        key = code_hash(options)
+        # Carrying code is slow, and the same code serves on every topology that has the same nodes.
+        key = id(variant), k, id(faults), repr([source, list(rumors or ()), job.setup.faults])
         if key not in self._packed:
             self._packed[key] = self.spool.put(_pickled(options, plain=False))
         return Setting(cells, ground.stored, self._packed[key])
@@ -148,22 +147,6 @@ class Settings:
                 f"two different functions would both be listed as {describe(cells)}. Give them names of "
                 "their own, or pass the algorithms or the fault plans as a dict of name: value."
             )
-
-
-def describe(cells: Mapping[str, Any]) -> str:
-    details = [f"{key} {cells[key]}" for key in IDENTITY[3:] if cells[key] not in (None, "", "{}", NO_FAULTS)]
-    return f"{cells['algorithm']} on {cells['topology']}" + (f" ({', '.join(details)})" if details else "")
-
-
-def _nodes_of(fault: Any) -> list[Any]:
-    nodes: list[Any] = []
-
-    def note(label: Any) -> Any:
-        nodes.append(label)
-        return label
-
-    fault.relabel(note)
-    return nodes
 
 
 def _pickled(value: object, plain: bool) -> bytes:

@@ -14,7 +14,8 @@ from pathlib import Path
 from rumormill.coordinator.words import counted
 from rumormill.report import one_line
 from rumormill.sweeps import SweepError
-from rumormill.sweeps.table import IDENTITY, STATUSES, Reader, Row, params_of
+from rumormill.sweeps.reader import Reader
+from rumormill.sweeps.table import IDENTITY, STATUSES, Row, params_of
 
 MOST_LINES = 60
 WIDEST = 60

@@ -4,7 +4,8 @@ import os
 import platform
 import sys
 import tempfile
-from collections.abc import Iterable, Mapping
+import warnings
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import AbstractContextManager, ExitStack, nullcontext
 from pathlib import Path
 from typing import Any, Literal, TypeAlias, TypeVar
@@ -22,7 +23,7 @@ from rumormill.sweeps.dispatch import Dispatcher, Pool, Run
 from rumormill.sweeps.fingerprints import digest
 from rumormill.sweeps.meter import Meter, showing
 from rumormill.sweeps.parcels import Spool
-from rumormill.sweeps.resuming import Done, Names
+from rumormill.sweeps.resuming import Done
 from rumormill.sweeps.saving import open_output
 from rumormill.sweeps.settings import Settings
 from rumormill.sweeps.summary import Sweep
@@ -108,11 +109,13 @@ def run_sweep(
         pool = stack.enter_context(_pool(workers, cluster, result.path, note))
 
         output = stack.enter_context(open_output(result.path))
-        done = Done(settings.listings, axes.seeds)
-        names = Names(setting.cells for setting in (settings if append else ()))
-        done.read(output.reader, names, append, allow_changes)
-        if output.begin():
-            note(f"The last line of {result.path} was cut short, and has been dropped.")
+        done = Done(settings, axes.seeds)
+        done.read(output.reader, append, allow_changes)
+        output.begin()
+        if torn := output.reader.torn:
+            warnings.warn(
+                f"dropped the last line of {result.path}, which was cut short: {torn!r}", stacklevel=3
+            )
         meter = Meter()
         for key, listing in settings.listings.items():
             meter.expect(len(axes.seeds), done.count(key), listing.size)
@@ -134,7 +137,9 @@ def run_sweep(
     return result
 
 
-def _pool(workers: int | None, cluster: Any, out: Path, note: Any) -> AbstractContextManager[Pool]:
+def _pool(
+    workers: int | None, cluster: Any, out: Path, note: Callable[[str], None]
+) -> AbstractContextManager[Pool]:
     if cluster is None:
         from rumormill.sweeps.local import local_pool
 
