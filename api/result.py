@@ -1,5 +1,6 @@
 """Result: how a run ended."""
 
+import os
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -12,6 +13,7 @@ from rumormill.state import State
 
 if TYPE_CHECKING:
     from rumormill.coordinator.trace.reader import Trace
+    from rumormill.viewer import Page
 
 FIGURES = (
     "status",
@@ -77,6 +79,18 @@ class Result(State):
         from rumormill.tracing import record_again
 
         return record_again(self)
+
+    def show(self, height: int = 680) -> "Page":
+        """Plays the run in the viewer: under the cell in a notebook, and otherwise in the browser."""
+        from rumormill.viewer import show
+
+        return show(self.trace(), height)
+
+    def save_html(self, path: str | os.PathLike[str]) -> None:
+        """Writes the viewer for this run as one HTML file, which works offline."""
+        from rumormill.viewer import save_html
+
+        save_html(self.trace(), path)
 
     def as_dict(self) -> dict[str, Any]:
         """The figures that `rumormill run --json` prints."""

@@ -19,6 +19,7 @@ COMMANDS = [
     "explore",
     "check-local",
     "replay",
+    "view",
     "sweep",
     "plot",
 ]

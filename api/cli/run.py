@@ -2,6 +2,7 @@
 
 import json
 import sys
+from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -21,6 +22,7 @@ from rumormill.text import plain
 @click.command("run", epilog=FAULT_HELP)
 @run_options
 @click.option("--trace", type=OUTPUT, help="Record the run, for `replay` and `view`.")
+@click.option("--html", type=OUTPUT, help="Write a page that plays the run in a browser.")
 @click.option(
     "--spanner", type=OUTPUT, help="Write the links as a graph: .csv, .graphml, .gml, .json or .txt."
 )
@@ -30,6 +32,7 @@ from rumormill.text import plain
 def command(
     options: dict[str, Any],
     trace: Path | None,
+    html: Path | None,
     spanner: Path | None,
     explain: bool,
     outputs: bool,
@@ -41,21 +44,32 @@ def command(
     """
     job = plan(**options)
     narrators = [_narrator(job, to_stderr=as_json)] if explain else []
-    check_outputs(job.topology, trace, spanner)
-    result = block_on(partial(execute, job, narrators, trace=trace, progress=not explain))
+    check_outputs(job.topology, trace, html, spanner)
+    with _recording(html, trace) as recording:
+        result = block_on(partial(execute, job, narrators, trace=recording, progress=not explain))
 
-    if as_json:
-        shown = {"outputs": {str(v): _jsonable(out) for v, out in result.outputs.items()}} if outputs else {}
-        click.echo(json.dumps(result.as_dict() | shown))
-    else:
-        click.echo(result)
-        for label, output in result.outputs.items() if outputs else ():
-            click.echo(one_line(f"{label}: {output!r}"))
-    if spanner:
-        from rumormill.spanner_file import write_spanner
+        if as_json:
+            shown = (
+                {"outputs": {str(v): _jsonable(out) for v, out in result.outputs.items()}} if outputs else {}
+            )
+            click.echo(json.dumps(result.as_dict() | shown))
+        else:
+            click.echo(result)
+            for label, output in result.outputs.items() if outputs else ():
+                click.echo(one_line(f"{label}: {output!r}"))
+        if spanner:
+            from rumormill.spanner_file import write_spanner
 
-        write_spanner(result.spanner(), spanner)
+            write_spanner(result.spanner(), spanner)
     sys.exit(0 if result.ok else 1)
+
+
+def _recording(html: Path | None, trace: Path | None) -> AbstractContextManager[Path | None]:
+    if html is None:
+        return nullcontext(trace)
+    from rumormill.cli.view import recording_for
+
+    return recording_for(html, trace)
 
 
 def _narrator(job: Job, to_stderr: bool) -> Observer:

@@ -1,0 +1,52 @@
+"""rumormill view, and what `run --html` shares with it."""
+
+import os
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import click
+
+from rumormill.cli.files import OUTPUT
+from rumormill.coordinator.errors import InvariantError, NodeFailure, OptionError
+from rumormill.coordinator.trace.reader import Trace
+from rumormill.text import plain
+from rumormill.viewer.page import assemble, write
+from rumormill.viewer.story import tell
+
+
+@click.command("view")
+@click.argument("file", metavar="TRACE")
+@click.option("-o", "--out", type=OUTPUT, required=True, help="The HTML file to write.")
+def command(file: str, out: Path) -> None:
+    """Make a trace into a page that plays the run.
+
+    The page is one file, and works offline. `rumormill run --trace FILE` writes a trace.
+    """
+    trace = Trace(file)
+    if out.exists() and os.path.samefile(file, out):
+        raise OptionError(f"{out} would overwrite the trace itself. Choose another name.")
+    if trace.note:
+        click.echo(f"Note: {plain(trace.note)}", err=True)
+    _write_page(trace, out)
+
+
+@contextmanager
+def recording_for(page: Path, trace: Path | None) -> Iterator[Path]:
+    """Gives a file to record a run in, and then makes the page of it, also if the algorithm failed."""
+    with tempfile.TemporaryDirectory(prefix="rumormill-") as folder:
+        trace = trace or Path(folder, "trace")
+        try:
+            yield trace
+        except (NodeFailure, InvariantError):
+            _write_page(Trace(trace), page)
+            raise
+        _write_page(Trace(trace), page)
+
+
+def _write_page(trace: Trace, path: Path) -> None:
+    story = tell(trace)
+    write(assemble(story), path)
+    if story["tooLarge"]:
+        click.echo(f"Note: {plain(path)} has only the charts. {story['tooLarge']}", err=True)

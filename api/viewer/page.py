@@ -1,0 +1,68 @@
+"""Puts the data, the styles and the script into one file."""
+
+import base64
+import hashlib
+import html
+import json
+import os
+import re
+from importlib.resources import files
+from string import Template
+
+from rumormill.coordinator.errors import OptionError
+from rumormill.coordinator.trace.reader import Trace
+from rumormill.viewer.story import Story, tell
+
+IMPORT = re.compile(r'^import \{[^}]*\} from "\./([\w.-]+)";\n', re.MULTILINE)
+EXPORT = re.compile(r"^export ", re.MULTILINE)
+
+
+def render(trace: Trace) -> str:
+    """The page, as text."""
+    return assemble(tell(trace))
+
+
+def save_html(trace: Trace, path: str | os.PathLike[str]) -> None:
+    """Writes the page to a file."""
+    write(render(trace), path)
+
+
+def assemble(story: Story) -> str:
+    style = _static("colors.css") + _static("page.css")
+    script = "".join(_modules("main.js", {}).values())
+    return Template(_static("page.html")).substitute(
+        title=html.escape(story["title"]),
+        # The browser itself then refuses any other script, and any request.
+        policy=f"default-src 'none'; img-src data:; style-src {_digest(style)}; script-src {_digest(script)}",
+        style=style,
+        script=script,
+        story=json.dumps(story, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c"),
+    )
+
+
+def write(page: str, path: str | os.PathLike[str]) -> None:
+    if not isinstance(path, str | os.PathLike):
+        raise OptionError(f"the page needs the path of a file to write, not {path!r}.")
+    try:
+        with open(path, "w", encoding="utf-8", newline="") as file:
+            file.write(page)
+    except OSError as error:
+        raise OptionError(f"cannot write to {os.fspath(path)}: {error.strerror}.") from None
+
+
+def _modules(name: str, found: dict[str, str]) -> dict[str, str]:
+    """A module after all that it imports. They end up in one scope, so their top-level names must differ."""
+    if name not in found:
+        source = _static(name)
+        for imported in IMPORT.findall(source):
+            _modules(imported, found)
+        found[name] = f"\n// ---- {name}\n{EXPORT.sub('', IMPORT.sub('', source))}"
+    return found
+
+
+def _static(name: str) -> str:
+    return (files("rumormill.viewer") / "static" / name).read_text(encoding="utf-8")
+
+
+def _digest(text: str) -> str:
+    return f"'sha256-{base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()}'"

@@ -1,0 +1,18 @@
+// Keeps the moment in the address, as #round=7&lens=tree&node=12, so that a slide can link to it.
+
+const EMBEDDED = location.protocol === "about:"; // a notebook's frame has no address of its own
+
+export function readAddress() {
+  const fields = new URLSearchParams(location.hash.slice(1));
+  const round = /^\d+$/.test(fields.get("round")) ? Number(fields.get("round")) : null;
+  return { round, lens: fields.get("lens"), node: fields.get("node") };
+}
+
+let addressTimer;
+
+/** After a pause, since browsers limit how often an address may change. */
+export function writeAddress(fields) {
+  clearTimeout(addressTimer);
+  const given = new URLSearchParams(Object.entries(fields).filter(([, value]) => value !== null));
+  if (!EMBEDDED) addressTimer = setTimeout(() => history.replaceState(null, "", `#${given}`), 300);
+}

@@ -1,0 +1,152 @@
+// Progress by round against the bound, and under it the calls of each round. Both share one axis.
+
+import { byId, html, rem, svg } from "./dom.js";
+import { clamp } from "./numbers.js";
+import { counted, figure } from "./words.js";
+
+const FAR = 4; // a bound over so many times the run goes beyond a break in the axis
+
+const shareOf = (part, whole) => (whole ? part / whole : 1);
+
+function seriesOf({ frames, k }) {
+  const most = frames.reduce((top, frame) => Math.max(top, frame.calls), 1);
+  const ofNodes = (key) => ({ key, share: (frame) => shareOf(frame[key], frame.survivors), read: (frame) => figure(frame[key]) });
+  const ofCalls = (key) => ({ key, share: (frame) => frame[key] / most, read: (frame) => figure(frame[key]), lower: true });
+  const heard = (frame) => shareOf(frame.heard, frame.wanted);
+  const percent = (frame) => `${frame.wanted ? Math.floor((100 * frame.heard) / frame.wanted) : 100}%`;
+  const series = [
+    { key: "heard", name: k ? "of the goal heard" : "of neighbors heard", share: heard, read: percent, area: true },
+    { ...ofNodes("satisfied"), name: "nodes lack nothing", absent: !k },
+    { ...ofNodes("finished"), name: "finished", absent: k && !frames.some((frame) => frame.finished) },
+    { ...ofCalls("calls"), name: "calls", area: true },
+    { ...ofCalls("failed"), name: "failed", area: true, absent: !frames.some((frame) => frame.failed) },
+  ];
+  return { series: series.filter((one) => !one.absent), most };
+}
+
+/** 1, 2 or 5 times a power of ten. */
+function roundStep(least) {
+  const power = 10 ** Math.floor(Math.log10(Math.max(least, 1)));
+  return power * [1, 2, 5, 10].find((factor) => factor * power >= least);
+}
+
+export class Chart {
+  #index = 0;
+
+  constructor(story, go) {
+    Object.assign(this, { story, element: byId("chart"), ...seriesOf(story) });
+    this.#makeReadings();
+    new ResizeObserver(() => this.#draw()).observe(byId("plot"));
+    const seek = (event) => {
+      const at = (event.clientX - this.element.getBoundingClientRect().left - this.left) / this.perRound;
+      go(Math.round((at * (story.frames.length - 1)) / (story.frames.at(-1).at || 1)));
+    };
+    this.element.onpointerdown = (event) => {
+      this.element.setPointerCapture(event.pointerId);
+      seek(event);
+    };
+    this.element.onpointermove = (event) => this.element.hasPointerCapture(event.pointerId) && seek(event);
+  }
+
+  show(index) {
+    this.#index = index;
+    const frame = this.story.frames[index];
+    for (const { value, read } of this.series) value.textContent = read(frame);
+    if (!this.cursor) return;
+    const x = this.#x(frame.at);
+    for (const end of ["x1", "x2"]) this.cursor.setAttribute(end, x);
+    this.future.setAttribute("x", x);
+    this.future.setAttribute("width", this.#x(this.story.frames.at(-1).at) - x + 1);
+  }
+
+  #makeReadings() {
+    const items = this.series.map((one) => {
+      const shape = { class: `series ${one.key}`, d: one.area ? "M0 0h20v12H0z" : "M0 6h20" };
+      one.value = html("b", { "data-reading": one.key });
+      const longest = this.story.frames.reduce((most, frame) => Math.max(most, one.read(frame).length), 0);
+      one.value.style.minWidth = `${longest + (one.key === "heard" ? 0.7 : 0)}ch`; // so that the row keeps still
+      return html("li", {}, svg("svg", { viewBox: "0 0 20 12" }, svg("path", shape)), one.value, ` ${one.name}`);
+    });
+    byId("readings").replaceChildren(...items);
+  }
+
+  #x(at) {
+    return this.left + at * this.perRound;
+  }
+
+  #draw() {
+    const { frames, bound, faulty } = this.story;
+    const { clientWidth: width, clientHeight: height } = byId("plot");
+    const em = rem();
+    const rounds = frames.at(-1).at;
+    const broken = bound > FAR * Math.max(rounds, 4);
+    const span = Math.max(1, rounds, broken ? 0 : bound);
+    const [right, floor] = [width - 0.9 * em, height - 1.3 * em];
+    this.left = Math.max(3, 0.5 * figure(this.most).length + 0.6) * em;
+    this.perRound = Math.max(1, right - this.left) * (broken ? 0.78 : 1) / span;
+    const lower = { top: floor - Math.max(1.2 * em, 0.22 * height), bottom: floor };
+    const upper = { top: 1.15 * em, bottom: lower.top - clamp(0.06 * height, 0.45 * em, 2 * em) };
+
+    const parts = [...this.#iterations(floor, em), ...this.#axes(upper, lower, span, right, em)];
+    for (const one of this.series) parts.push(this.#path(one, one.lower ? lower : upper));
+    this.future = svg("rect", { class: "future", y: upper.top - 2, height: Math.max(0, floor - upper.top + 2) });
+    this.cursor = svg("line", { class: "cursor", y1: upper.top - 2, y2: floor });
+    parts.push(this.future, this.cursor);
+    if (broken) {
+      const x = (this.#x(span) + right) / 2;
+      parts.push(svg("path", { class: "break", d: `M${x - 6} ${floor + 5}l5-10m2 10l5-10` }));
+    }
+    const x = broken || bound === null ? right : this.#x(bound);
+    const words = bound === null ? "no proven bound" : `bound${faulty ? " without faults" : ""}: ${counted(bound, "round")}`;
+    const side = x - this.left > 15 * em ? -1 : 1;
+    const label = svg("text", { x: x + 5 * side, y: upper.bottom - 0.4 * em, "text-anchor": side < 0 ? "end" : "start" }, words);
+    const line = bound === null ? [] : [svg("line", { x1: x, x2: x, y1: upper.top - 2, y2: floor })];
+    this.element.replaceChildren(...parts, svg("g", { class: "bound" }, ...line, label));
+    this.show(this.#index);
+  }
+
+  /** A band for each iteration, if there is room. */
+  #iterations(floor, em) {
+    const { frames } = this.story;
+    const bands = [];
+    frames.slice(1).forEach(({ iteration, at }, before) => {
+      if (bands.length && bands.at(-1).iteration === iteration) bands.at(-1).to = at;
+      else bands.push({ iteration, from: frames[before].at, to: at });
+    });
+    if (bands.length > (frames.at(-1).at * this.perRound) / 6) return [];
+    return bands.flatMap(({ iteration, from, to }, i) => {
+      const [x, width] = [this.#x(from), (to - from) * this.perRound];
+      const words = [`iteration ${iteration}`, `${iteration}`].find((text) => width > 0.45 * em * text.length + 2);
+      const label = svg("text", { x: x + width / 2, y: 0.85 * em, "text-anchor": "middle" }, words);
+      const band = svg("rect", { class: "band", x, width, y: 0, height: Math.max(0, floor) });
+      return iteration === undefined ? [] : [...(i % 2 ? [] : [band]), ...(words ? [label] : [])];
+    });
+  }
+
+  #axes(upper, lower, span, right, em) {
+    const tall = upper.bottom - upper.top > 10 * em;
+    const levels = [
+      ...(tall ? [0, 25, 50, 75, 100] : [0, 100]).map((p) => [upper.bottom - (p / 100) * (upper.bottom - upper.top), p || tall ? `${p}%` : ""]),
+      [lower.top, figure(this.most)],
+      [lower.bottom, ""],
+    ];
+    const parts = levels.flatMap(([y, words]) => [
+      svg("line", { class: "grid", x1: this.left, x2: right, y1: y, y2: y }),
+      svg("text", { x: this.left - 5, y: y + 0.3 * em, "text-anchor": "end" }, words),
+    ]);
+    const y = lower.bottom + em;
+    const step = roundStep((4 * em) / this.perRound);
+    for (let at = step; at <= span; at += step) parts.push(svg("text", { x: this.#x(at), y, "text-anchor": "middle" }, figure(at)));
+    return [...parts, svg("text", { x: 0, y }, "rounds run")];
+  }
+
+  /** Progress holds from the end of one round, so it is a line through those. Calls fill their round. */
+  #path({ key, share, area, lower }, { top, bottom }) {
+    const { frames } = this.story;
+    const point = (at, frame) => `${this.#x(at).toFixed(1)} ${(bottom - share(frame) * (bottom - top)).toFixed(1)}`;
+    const stride = Math.ceil(1 / (2 * this.perRound * (frames[1]?.at ?? 1))); // two points a pixel are plenty
+    const kept = frames.filter((_, i) => i % stride === 0 || i === frames.length - 1);
+    const points = kept.flatMap((frame, i) => [...(lower && i ? [point(kept[i - 1].at, frame)] : []), point(frame.at, frame)]);
+    return svg("path", { class: `series ${key}`, d: `M${points.join("L")}${area ? `V${bottom}H${this.left}z` : ""}` });
+  }
+}

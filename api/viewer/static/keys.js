@@ -1,0 +1,60 @@
+// The keyboard. One table holds the keys and their help.
+
+import { byId, html } from "./dom.js";
+import { SPEEDS } from "./player.js";
+import { clamp } from "./numbers.js";
+
+/** Rows of [the keys as shown, what they do, {key: action}]. */
+function keyTable(viewer) {
+  const { player, stage, network } = viewer;
+  const press = (id) => () => byId(id).hidden || byId(id).click();
+  const changeSpeed = (by) => () => {
+    byId("speed").value = player.speed = SPEEDS[clamp(SPEEDS.indexOf(player.speed) + by, 0, SPEEDS.length - 1)];
+  };
+  const pan = (x, y) => () => stage.look((camera) => camera.pan(60 * x, 60 * y));
+  const nextNode = (by) => () => {
+    const count = network.nodes.length;
+    viewer.pick(((viewer.picked ?? (by > 0 ? -1 : 0)) + by + count) % count);
+  };
+  const lenses = Object.fromEntries(["all", "rumor", "node", "tree"].map((lens, i) => [i + 1, () => viewer.choose(lens)]));
+  const playing = [
+    ["Space", "play or pause", { " ": press("play") }],
+    ["← →", "step a round", { ArrowLeft: press("back"), ArrowRight: press("forward") }],
+    ["Page Up, Page Down", "the same, for a presenter's remote", { PageUp: press("back"), PageDown: press("forward") }],
+    ["↑ ↓", "step an iteration", { ArrowUp: () => player.leap(-1), ArrowDown: () => player.leap(1) }],
+    ["Home, End", "the start, the end", { Home: press("first"), End: press("last") }],
+    ["[ ]", "slower, faster", { "[": changeSpeed(-1), "]": changeSpeed(1) }],
+  ];
+  const looking = [
+    ["1 2 3 4", "everything, one rumor, one node, witness tree", lenses],
+    ["N, P", "pick the next node, the previous", { n: nextNode(1), p: nextNode(-1) }],
+    ["/", "find a node", { "/": () => byId("find").focus() }],
+    ["Esc", "pick none", { Escape: () => viewer.pick(null) }],
+    ["+ - 0", "zoom in, out, to fit", { "+": press("zoom-in"), "=": press("zoom-in"), "-": press("zoom-out"), 0: press("fit") }],
+    ["W A S D", "pan", { w: pan(0, 1), a: pan(1, 0), s: pan(0, -1), d: pan(-1, 0) }],
+    ["L", "given positions or force layout", { l: press("arrange") }],
+  ];
+  const page = [
+    ["T, F", "light or dark, full screen", { t: press("theme"), f: press("fullscreen") }],
+    ["?", "this list", { "?": press("help") }],
+  ];
+  return [...playing, ...(network ? looking : []), ...page];
+}
+
+export function wireKeys(viewer) {
+  const table = keyTable(viewer);
+  const actions = new Map(table.flatMap(([, , keys]) => Object.entries(keys)));
+  byId("keys").querySelector("dl").append(...table.flatMap(([keys, does]) => [html("dt", {}, keys), html("dd", {}, does)]));
+  addEventListener("keydown", (event) => {
+    const { key = "", target } = event;
+    const chord = (event.ctrlKey || event.metaKey || event.altKey) && !event.getModifierState("AltGraph");
+    if (chord || byId("keys").open) return;
+    if (target.id === "find") return key === "Escape" && target.blur();
+    if (target.id === "speed" && ["ArrowUp", "ArrowDown"].includes(key)) return;
+    if (target.tagName === "BUTTON" && key === " ") return;
+    const action = actions.get(key.length === 1 ? key.toLowerCase() : key);
+    if (!action) return;
+    event.preventDefault();
+    action();
+  });
+}

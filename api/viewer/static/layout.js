@@ -1,0 +1,79 @@
+// Where each node goes: its given position if the trace has one, or else a force layout. y is down.
+
+import { clamp, extent, range, seededRandom } from "./numbers.js";
+import { forceLayout } from "./stress.js";
+
+/** Positions are of use if at least half the nodes have one, and they are not all the same. */
+export function hasPositions(network) {
+  const given = network.data.positions.filter(Boolean);
+  return 2 * given.length >= network.nodes.length && new Set(given.map(String)).size > 1;
+}
+
+/** The points, and the usual distance from one to the next. `aspect` is the stage's width over its height. */
+export function layOut(network, useGiven, aspect) {
+  const points = useGiven ? givenLayout(network) : stretched(forceLayout(network.neighbors), aspect);
+  const { width, height } = extent(points);
+  const even = Math.sqrt((width * height) / points.length) || Math.max(width, height) / points.length || 1;
+  separate(points, useGiven ? Math.min(0.25 * even, 0.8 * spacingOf(points)) : 0.62 * even);
+  return { points, spacing: spacingOf(points) };
+}
+
+function givenLayout({ data: { positions }, neighbors }) {
+  const given = positions.map((at) => at && { x: at[0] / 2, y: -at[1] / 2 }); // halved, so no difference overflows
+  const box = extent(given.filter(Boolean));
+  const size = Math.max(box.width, box.height);
+  const points = given.map((at) => at && { x: (at.x - box.left) / size, y: (at.y - box.top) / size });
+
+  // A node with no position goes among its neighbors, or in a row below if none of them has one.
+  const loose = range(points.length).filter((node) => !points[node]);
+  const gap = 0.4 / Math.sqrt(points.length);
+  for (let pass = 0; pass < 50; pass++) {
+    for (const node of loose) {
+      const near = neighbors[node].map((other) => points[other]).filter(Boolean);
+      if (!near.length) continue;
+      const mean = (axis) => near.reduce((sum, point) => sum + point[axis], 0) / near.length;
+      const aside = gap / neighbors[node].length ** 2;
+      points[node] = { x: mean("x") + aside * Math.cos(2.4 * node), y: mean("y") + aside * Math.sin(2.4 * node) };
+    }
+  }
+  const strays = loose.filter((node) => !points[node]);
+  strays.forEach((node, i) => (points[node] = { x: (i * gap) % 1, y: box.height / size + gap * Math.floor(i * gap + 2) }));
+  return points;
+}
+
+function stretched(points, aspect) {
+  const { width, height } = extent(points);
+  const factor = clamp((aspect * height) / width || 1, 1, 1.7);
+  return points.map(({ x, y }) => ({ x: x * factor, y }));
+}
+
+/** Pushes apart any two points that are nearer than `least`. */
+function separate(points, least) {
+  const random = seededRandom();
+  const byX = [...points];
+  for (let pass = 0, moved = true; moved && pass < 60; pass++) {
+    moved = false;
+    byX.sort((a, b) => a.x - b.x);
+    byX.forEach((a, i) => {
+      for (let j = i + 1; j < byX.length && byX[j].x - a.x < least; j++) {
+        const b = byX[j];
+        const distance = Math.sqrt((b.x - a.x) ** 2 + (b.y - a.y) ** 2);
+        if (distance >= 0.98 * least) continue;
+        const angle = distance ? Math.atan2(b.y - a.y, b.x - a.x) : 2 * Math.PI * random();
+        const [dx, dy] = [Math.cos(angle), Math.sin(angle)].map((part) => (part * (least - distance)) / 2);
+        [a.x, a.y, b.x, b.y, moved] = [a.x - dx, a.y - dy, b.x + dx, b.y + dy, true];
+      }
+    });
+  }
+}
+
+/** The distance to the nearest other point: its lower quartile, so that most nodes have room. */
+function spacingOf(points) {
+  const nearest = points.map((a) => {
+    let least = Infinity;
+    for (const b of points) least = Math.min(least, (a.x - b.x) ** 2 + (a.y - b.y) ** 2 || Infinity);
+    return Math.sqrt(least);
+  });
+  const spacing = nearest.sort((a, b) => a - b)[Math.floor(points.length / 4)];
+  return Number.isFinite(spacing) ? spacing : 1;
+}

@@ -1,0 +1,114 @@
+// Answers questions about the network in any frame. history.py describes the data.
+
+import { hopsFrom, inPairs } from "./numbers.js";
+
+export const FATES = ["answered", "doubled", "late", "lost", "unanswered"];
+
+export class Network {
+  #spread = null;
+
+  constructor(story) {
+    this.data = story.network;
+    this.k = story.k;
+    this.nodes = this.data.nodes;
+    this.edges = inPairs(this.data.edges);
+    this.neighbors = this.nodes.map(() => []);
+    for (const [u, v] of this.edges) {
+      this.neighbors[u].push(v);
+      this.neighbors[v].push(u);
+    }
+    this.fates = new Set(this.data.calls.flatMap(Object.keys));
+    this.shortNames = this.nodes.every(({ name }) => name.length <= 3);
+  }
+
+  name(node) {
+    return this.nodes[node].name;
+  }
+
+  /** The node with this name or label, or -1. */
+  find(text) {
+    const named = this.nodes.findIndex(({ name }) => name === text);
+    return named >= 0 ? named : this.nodes.findIndex(({ label }) => label === text);
+  }
+
+  /** The links, cuts, down, finished or halted that hold in this frame. */
+  spans(kind, frame) {
+    return this.data[kind].filter((span) => span.from <= frame && frame < (span.until ?? Infinity));
+  }
+
+  nodesThatAre(kind, frame) {
+    return new Set(this.spans(kind, frame).map((span) => span.node));
+  }
+
+  calls(frame) {
+    return FATES.flatMap((fate) => inPairs(this.data.calls[frame][fate]).map(([from, to]) => ({ from, to, fate })));
+  }
+
+  /** Each [sender, receiver]. Two nodes that call each other get one copy each. */
+  messages(frame) {
+    const { answered, besides } = this.data.calls[frame];
+    const calls = inPairs(answered);
+    const callee = new Map(calls);
+    const answers = calls.filter(([u, v]) => callee.get(v) !== u).map(([u, v]) => [v, u]);
+    return [...calls, ...answers, ...inPairs(besides)];
+  }
+
+  need(node, frame) {
+    const [, lacking, wanted] = this.data.needs[node].findLast(([since]) => since <= frame);
+    return { lacking, wanted };
+  }
+
+  /** All that one node knows. `heard` has the frame in which each rumor came. */
+  viewOf(node, frame) {
+    const heard = new Map([[node, 0]]);
+    for (const [since, gained, lost] of this.data.heard[node]) {
+      if (since > frame) break;
+      for (const rumor of gained) heard.set(rumor, since);
+      for (const rumor of lost) heard.delete(rumor);
+    }
+    const inbox = this.messages(frame).filter(([, to]) => to === node);
+    return {
+      heard,
+      inbox: inbox.map(([from]) => from).sort((a, b) => a - b),
+      callee: this.calls(frame).find((call) => call.from === node)?.to,
+      links: this.spans("links", frame).filter((link) => link.node === node),
+    };
+  }
+
+  /** For each node that has this rumor, the frame in which it came and the senders that can have brought it. */
+  holders(rumor, frame) {
+    if (this.#spread?.rumor !== rumor) this.#spread = { rumor, stays: this.#staysOf(rumor) };
+    const stays = this.#spread.stays.filter((stay) => stay.from <= frame && frame < stay.until);
+    return new Map(stays.map((stay) => [stay.node, stay]));
+  }
+
+  #staysOf(rumor) {
+    const byNode = this.data.heard.map((changes, node) => {
+      const stays = node === rumor ? [{ node, from: 0, until: Infinity, senders: [] }] : [];
+      for (const [frame, gained, lost] of changes) {
+        if (gained.includes(rumor)) stays.push({ node, from: frame, until: Infinity, senders: [] });
+        if (lost.includes(rumor)) stays.at(-1).until = frame;
+      }
+      return stays;
+    });
+    // A trace holds no messages, so a sender is suspected if it had the rumor before the round.
+    const stays = byNode.flat();
+    for (const frame of new Set(stays.map((stay) => stay.from))) {
+      for (const [sender, receiver] of this.messages(frame)) {
+        const had = byNode[sender].some((stay) => stay.from < frame && frame <= stay.until);
+        if (had) byNode[receiver].find((stay) => stay.from === frame)?.senders.push(sender);
+      }
+    }
+    return stays;
+  }
+
+  /** The nodes that the goal asks to hear this rumor: those within k hops in what survives of the network. */
+  audience(rumor, frame) {
+    const lasting = (kind) => this.spans(kind, frame).filter((span) => span.until === null);
+    const dead = new Set(lasting("down").map((span) => span.node));
+    const severed = new Set(lasting("cuts").flatMap(({ node, to }) => [`${node} ${to}`, `${to} ${node}`]));
+    if (this.k === null || dead.has(rumor) || (this.data.source ?? rumor) !== rumor) return new Set();
+    const open = (u) => this.neighbors[u].filter((v) => !dead.has(v) && !(severed.size && severed.has(`${u} ${v}`)));
+    return new Set(hopsFrom(rumor, open, this.k === "all" ? Infinity : this.k).keys());
+  }
+}
