@@ -1,0 +1,135 @@
+"""The paper's algorithms as one loop over plain sets. It shares no code with rumormill."""
+
+import json
+import math
+import random
+from pathlib import Path
+from types import SimpleNamespace
+
+import networkx as nx
+
+VECTORS = {v["name"]: v for v in json.loads((Path(__file__).parent / "data" / "vectors.json").read_text())}
+
+
+def vector_graph(name):
+    graph = nx.empty_graph(VECTORS[name]["nodes"])
+    graph.add_edges_from(VECTORS[name]["edges"])
+    return graph
+
+
+def log(n):
+    return math.ceil(math.log2(n))
+
+
+def ball(graph, v, k):
+    return set(nx.single_source_shortest_path_length(graph, v, None if k == "all" else k))
+
+
+def symmetric(heard):
+    return all(v in heard[u] for v in heard for u in heard[v])
+
+
+def random_graphs(count, most=40):
+    """Sparse, dense, tree-like and regular graphs, with their labels shuffled."""
+    for seed in range(count):
+        dice = random.Random(seed)
+        n = dice.randint(2, most)
+        graph = [
+            nx.gnp_random_graph(n, dice.uniform(0.5, 4) / n, seed),
+            nx.gnp_random_graph(n, dice.random(), seed),
+            nx.random_labeled_tree(n, seed=seed),
+            nx.random_regular_graph(3, n + 2 + n % 2, seed),
+        ][seed % 4]
+        yield nx.relabel_nodes(graph, dict(zip(graph, dice.sample(list(graph), len(graph)), strict=True)))
+
+
+def exchange(sets, links, slots, silent=()):
+    """In slot j, every node and its j-th link swap what they held when the slot began."""
+    for j in slots:
+        before, sets = sets, {v: set(known) for v, known in sets.items()}
+        for v, made in links.items():
+            if len(made) >= j and v not in silent and made[j - 1] not in silent:
+                sets[v] |= before[made[j - 1]]
+                sets[made[j - 1]] |= before[v]
+    return sets
+
+
+def down_and_up(i):
+    return [*range(i, 0, -1), *range(1, i + 1)]
+
+
+def up_and_down(i):
+    return [*range(1, i + 1), *range(i, 0, -1)]
+
+
+def tree(graph, lean=False, pick=min):
+    heard, links = {v: {v} for v in graph}, {v: [] for v in graph}
+    rounds = i = 0
+    while active := [v for v in graph if set(graph[v]) - heard[v]]:
+        i += 1
+        for v in active:
+            links[v].append(pick(set(graph[v]) - heard[v]))
+        for slots in [down_and_up(i)] if lean else [down_and_up(i), up_and_down(i)]:
+            fresh = exchange({v: {v} for v in graph}, links, slots)
+            heard = {v: heard[v] | fresh[v] for v in graph}
+            rounds += len(slots)
+    return SimpleNamespace(iterations=i, rounds=rounds, links=links, heard=heard)
+
+
+def tree_as_printed(graph, iterations):
+    """R is overwritten, and a node that has heard its neighbors stops. Returns those that never do."""
+    heard, links = {v: {v} for v in graph}, {v: [] for v in graph}
+    done = {v for v in graph if not graph[v]}
+    for i in range(1, iterations + 1):
+        for v in graph.nodes - done:
+            links[v].append(min(set(graph[v]) - heard[v]))
+        first, second = (
+            exchange({v: {v} for v in graph}, links, order(i), done) for order in (down_and_up, up_and_down)
+        )
+        heard |= {v: first[v] | second[v] for v in graph.nodes - done}
+        done = {v for v in graph if set(graph[v]) <= heard[v]}
+    return graph.nodes - done
+
+
+def deterministic(graph, hops, fresh=True):
+    """Algorithm 3, flooding `hops(i)` hops in iteration i. As printed it is not `fresh`."""
+    heard, links = {v: {v} for v in graph}, {v: [] for v in graph}
+    used, rounds, i, always_symmetric = nx.empty_graph(graph), 0, 0, True
+    while active := [v for v in graph if set(graph[v]) - heard[v]]:
+        i += 1
+        for v in active:
+            links[v].append(min(set(graph[v]) - heard[v]))
+            used.add_edge(v, links[v][-1])
+        near = {v: ball(used, v, hops(i)) for v in graph}
+        heard = {v: heard[v].union(*({u} if fresh else heard[u] for u in near[v])) for v in graph}
+        rounds += i * hops(i)
+        always_symmetric &= symmetric(heard)
+    return SimpleNamespace(iterations=i, rounds=rounds, links=links, heard=heard, symmetric=always_symmetric)
+
+
+def run_local(graph, program, seed, **parameters):
+    """A direct LOCAL execution: in each step, every running node's message reaches all its neighbors."""
+
+    class Step:
+        def __init__(self, message):
+            self.message = message
+
+        def __await__(self):
+            return (yield self.message)
+
+    def view(v):
+        dice = random.Random(f"{seed}:{v}")
+        return SimpleNamespace(uid=v, neighbors=tuple(sorted(graph[v])), random=dice, step=Step)
+
+    running = {v: program(view(v), **parameters) for v in graph}
+    inboxes, outputs, steps = dict.fromkeys(graph), {}, -1
+    while running:
+        sent, steps = {}, steps + 1
+        for v, life in list(running.items()):
+            try:
+                sent[v] = life.send(inboxes[v])
+            except StopIteration as stop:
+                outputs[v] = stop.value
+                del running[v]
+        inboxes = {v: [(u, sent[u]) for u in sorted(graph[v]) if u in sent] for v in running}
+    return SimpleNamespace(outputs=outputs, steps=steps)

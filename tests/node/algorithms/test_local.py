@@ -1,0 +1,41 @@
+import networkx as nx
+import pytest
+
+import model
+import rumormill as rm
+from rumormill.node.programs import PROGRAMS
+
+GRAPHS = [*model.random_graphs(12, most=24), nx.path_graph(1), model.vector_graph("half-replay-fails-k2")]
+
+
+@pytest.mark.parametrize("program", PROGRAMS)
+def test_outputs_equal_a_direct_execution_at_2_log_n_rounds_a_step(program):
+    for seed, graph in enumerate(GRAPHS):
+        direct, L = model.run_local(graph, PROGRAMS[program], seed), max(1, model.log(len(graph)))
+        result = rm.run(graph, "local", program=program, seed=seed)
+        assert dict(result.outputs) == direct.outputs
+        assert result.rounds == L * (L + 1) + 2 * L * direct.steps
+
+
+@pytest.mark.parametrize("graph", list(model.random_graphs(30)))
+def test_the_programs_are_right(graph):
+    leaders = model.run_local(graph, PROGRAMS["leader"], 0).outputs
+    assert leaders == {v: min(part) for part in nx.connected_components(graph) for v in part}
+    layers = model.run_local(graph, PROGRAMS["bfs"], 0, root=1).outputs
+    assert layers == dict.fromkeys(graph) | nx.single_source_shortest_path_length(graph, 1)
+    members = {v for v, joined in model.run_local(graph, PROGRAMS["mis"], 0).outputs.items() if joined}
+    assert not graph.subgraph(members).edges
+    assert nx.is_dominating_set(graph, members)
+
+
+def test_a_user_s_program_and_its_parameters():
+    async def largest_nearby(node, radius):
+        best = node.uid
+        for _ in range(radius):
+            best = max([best, *(theirs for _, theirs in await node.step(best))])
+        return best
+
+    graph = nx.petersen_graph()
+    result = rm.run(graph, "local", program=largest_nearby, radius=1)
+    assert dict(result.outputs) == {v: max(model.ball(graph, v, 1)) for v in graph}
+    assert result.told == {"n": 10, "radius": 1}

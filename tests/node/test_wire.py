@@ -1,0 +1,89 @@
+import collections
+import enum
+
+import msgpack
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from rumormill.node.rumors import _single
+from rumormill.node.wire import Unsendable, carry_rumors, pack, unpack
+
+RUMORS = st.builds(lambda a, b: _single(a) | _single(b), st.integers(0, 99), st.integers(0, 10**6))
+ATOMS = st.one_of(
+    st.none(),
+    st.booleans(),
+    st.integers(),
+    st.integers(-(2**200), 2**200),
+    st.floats(allow_nan=False),
+    st.text(),
+    st.binary(),
+    RUMORS,
+)
+HASHABLE = st.recursive(ATOMS, lambda inner: st.lists(inner).map(tuple) | st.frozensets(inner), max_leaves=5)
+VALUES = st.recursive(
+    HASHABLE | st.binary().map(bytearray),
+    lambda inner: st.one_of(
+        st.lists(inner), st.lists(inner).map(tuple), st.sets(HASHABLE), st.dictionaries(HASHABLE, inner)
+    ),
+    max_leaves=10,
+)
+
+
+def typed(value):
+    """Equal only where the types are too: in Python 1 == True and {1} == frozenset({1})."""
+    if isinstance(value, dict):
+        return dict, [(typed(k), typed(v)) for k, v in value.items()]
+    if isinstance(value, set | frozenset):
+        return type(value), sorted(repr(typed(item)) for item in value)
+    return type(value), list(map(typed, value)) if isinstance(value, list | tuple) else value
+
+
+@given(VALUES)
+def test_values_arrive_as_they_were_sent_and_as_valid_msgpack(value):
+    packed, _ = pack(value)
+    assert typed(unpack(packed)) == typed(value)
+    reader = msgpack.Unpacker()
+    reader.feed(packed)
+    reader.skip()
+    assert reader.tell() == len(packed)
+
+
+@given(RUMORS)
+def test_the_short_cut_for_rumor_sets_is_the_same_crossing(rumors):
+    copy, size = carry_rumors(rumors)
+    assert copy == rumors
+    assert copy is not rumors
+    assert size == len(pack(rumors)[0])
+
+
+@pytest.mark.parametrize(
+    ("value", "immutable"),
+    [((1, frozenset({"a"}), _single(3)), True), (2**99, True), ((1, []), False), ({1}, False), ({}, False)],
+)
+def test_knows_what_could_change(value, immutable):
+    assert pack(value)[1] is immutable
+
+
+def endless():
+    loop = []
+    loop.append(loop)
+    return loop
+
+
+@pytest.mark.parametrize(
+    ("value", "remedy"),
+    [
+        (object(), "Send plain values"),
+        ([{"deep": len}], "Send plain values"),
+        (collections.Counter("a"), r"dict\(value\)"),
+        (collections.namedtuple("Point", "x")(1), r"tuple\(value\)"),
+        (enum.IntEnum("Colour", "RED").RED, r"int\(value\)"),
+        ("\ud800", "as bytes"),
+        (endless(), "Flatten"),
+    ],
+)
+def test_what_would_not_arrive_whole_is_refused(value, remedy):
+    with pytest.raises(Unsendable, match=remedy):
+        pack(value)
+    assert unpack(pack("next")[0]) == "next"
