@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 
 from rumormill.topologies import limits
 from rumormill.topologies.model import BadTopology
@@ -21,7 +22,7 @@ _REMEDY = f"Name its encoding, as in {option('encoding', 'cp1250')}."
 
 
 def decode(data: bytes, encoding: str | None) -> tuple[str, list[str]]:
-    """The text, and a note if its encoding was a guess."""
+    """The text, and notes on what was assumed."""
     encoding = encoding or _marked(data)
     notes = []
     try:
@@ -43,9 +44,11 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, list[str]]:
 
     # Joined files have marks in the middle, and DOS ends a file with Ctrl-Z.
     text = _unify(text).replace("\ufeff", "").removesuffix("\x1a")
-    if (lines := text.count("\n")) > limits.LINES:
-        raise BadTopology(f"{lines:,} lines are more than the limit of {limits.LINES:,}.")
+    limits.check_text(text)
     _refuse_binary(text)
+    if not unicodedata.is_normalized("NFC", text):  # as macOS may save it: one name, spelt in two ways
+        text = unicodedata.normalize("NFC", text)
+        notes.append("Joined accents to their letters (Unicode NFC).")
     if (fence := _FENCE.match(text)) and text.rstrip().endswith("\n```"):  # pasted from a web page
         text = "\n" * fence[0].count("\n") + text.rstrip()[fence.end() : -3]
     return text, notes

@@ -8,7 +8,7 @@ from functools import cached_property
 from rumormill.topologies.model import BadTopology
 from rumormill.topologies.options import Options
 from rumormill.topologies.phrases import quoted
-from rumormill.topologies.rows import Rows, split_rows
+from rumormill.topologies.tables.rows import Rows, split_rows
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ import io
 import os
 import sys
 
-from rumormill.topologies import formats, unpacking
+from rumormill.topologies import formats, limits, unpacking
 from rumormill.topologies.decoding import decode
 from rumormill.topologies.document import Document
 from rumormill.topologies.draft import Draft
@@ -56,7 +56,7 @@ def _bytes(path: str | None) -> bytes:
             return unpacking.unpack(stream or io.BytesIO(sys.stdin.read().encode()))
         if os.path.isdir(path):
             raise BadTopology("this is a folder. Give the file in it that holds the edges.")
-        unpacking.check_bytes(os.path.getsize(path))
+        limits.check_bytes(os.path.getsize(path))
         with open(path, "rb") as file:
             return unpacking.unpack(file)
     except OSError as error:

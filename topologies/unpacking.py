@@ -46,16 +46,11 @@ def unpack(stream: Any) -> bytes:
     return data
 
 
-def check_bytes(size: int) -> None:
-    if size > limits.BYTES:
-        raise BadTopology(f"it holds more than the limit of {limits.BYTES // 2**20} MiB, unpacked.")
-
-
 def _read(stream: Any) -> bytes:
     chunks, size = [], 0
     while chunk := stream.read(_CHUNK):
         size += len(chunk)
-        check_bytes(size)
+        limits.check_bytes(size)
         chunks.append(chunk)
     return b"".join(chunks)
 
@@ -68,8 +63,8 @@ def _undo(packer: str, data: bytes) -> bytes:
             size = len(start)
             while chunk := stream.read(_CHUNK):  # measured before it is kept, so a bomb costs no memory
                 size += len(chunk)
-                check_bytes(size)
-        check_bytes(size)
+                limits.check_bytes(size)
+        limits.check_bytes(size)
         if size == len(start):
             return start
         with opener(io.BytesIO(data)) as stream:

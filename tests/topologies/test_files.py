@@ -6,6 +6,7 @@ import gzip
 import io
 import lzma
 import pickle
+import subprocess
 import sys
 import tarfile
 import zipfile
@@ -106,7 +107,7 @@ def test_a_small_file_that_asks_for_too_much(refusal, name, text):
     assert "line " in message
 
 
-@pytest.mark.parametrize("limit", ["NODES", "EDGES", "LINES", "BYTES"])
+@pytest.mark.parametrize("limit", ["NODES", "EDGES", "LINES", "VALUES", "BYTES"])
 def test_each_limit_holds_for_a_packed_list(read, refusal, monkeypatch, limit):
     packed = gzip.compress(b"".join(b"%d %d\n" % (i % 200, i % 7) for i in range(5000)))
     assert len(read(packed).graph) == 200
@@ -157,3 +158,12 @@ def test_topohub_names_its_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "topohub", None)
     with pytest.raises(rm.TopologyError, match="topohub extra"):
         rm.load("topohub:topozoo/Abilene")
+
+
+def test_a_family_runs_without_the_file_readers():
+    code = "import atexit, sys; atexit.register(lambda: print(*sys.modules))\n"
+    code += "from rumormill.cli import main; main(['run', 'karate'])"
+    modules = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
+    assert "rumormill.topologies.families" in modules
+    for reader in ("files", "formats", "tables"):
+        assert f"rumormill.topologies.{reader}" not in modules

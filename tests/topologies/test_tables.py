@@ -57,6 +57,20 @@ NUMBERS, NAMES = "1-2 2-3 3-4", "Bern-Oslo Bern-Rome Riga-Rome"
         "Title\n,from,to\n,1,2\n,2,3\n,3,4\n",
         "from,to,length\n,,km\n1,2,5\n2,3,5\n3,4,5\nTotal,,15\n",
         "4 4 3\n1 2\n2 3\n3 4\n",
+        "# n n m\n4 4 3\n1 2\n2 3\n3 4\n",
+        "Nodes: 4\nEdges: 3\n1 2\n2 3\n3 4\n",
+        "1 2 5\n2 3 4\n3 4 1\n",
+        "source target\n1 2 5\n2 3 4\n3 4 1\n",
+        "{1, 2}\n{2, 3}\n{3, 4}\n",
+        "1->2\n2->3\n3->4\n",
+        "| from | to |\n|:--|---|\n| 1 | 2 |\n| 2 | 3 |\n| 3 | 4 |\n",  # Markdown
+        "Source Target\n------ ------\n     1      2\n     2      3\n     3      4\n",  # PowerShell
+        '"from" "to"\n"1" 3 4\n"2" 1 2\n"5" 2 3\n',  # R's write.table
+        "source,target\n1,2.0\n2,3.0\n3,4.0\n",  # pandas, once a column has held a NaN
+        "1.000e+00 2.000e+00\n2.000e+00 3.000e+00\n3.000e+00 4.000e+00\n",  # NumPy
+        ",0,1\n0,1,2\n1,2,3\n2,3,4\n",  # pandas, without names
+        '"from,""to"""\n"1,2"\n"2,3"\n"3,4"\n',  # Excel, where the separator is another
+        "source_name,source_id,target_name,target_id\nAnn,1,Bob,2\nBob,2,Ann,3\nAnn,3,Cy,4\n",
     ],
 )
 def test_a_numbered_path_however_it_is_saved(read, text, name):
@@ -85,6 +99,13 @@ def test_a_numbered_path_however_it_is_saved(read, text, name):
         "Flights in May\n\nfrom\tto\nOslo\tBern\nBern\tRome\nRome\tRiga\n",
         'from,to,note\nOslo,Bern,"two\nlines"\nBern,Rome,"a ""b"", c"\nRome,Riga,\n',
         "from\tnote\tto\nOslo\t\tBern\nBern\tlate\tRome\nRome\t\tRiga\n",
+        "0,1\nOslo,Bern\nBern,Rome\nRome,Riga\n",
+        "Name,Name\nOslo,Bern\nBern,Rome\nRome,Riga\n",
+        "Départ;Arrivée\nOslo;Bern\nBern;Rome\nRome;Riga\n",
+        "V1 V2\n1 Oslo Bern\n2 Bern Rome\n3 Rome Riga\n",
+        "Column1,Column2\nsource,target\nOslo,Bern\nBern,Rome\nRome,Riga\n",
+        "from_port,from_device,to_port,to_device\ne0,Oslo,e1,Bern\ne0,Bern,e1,Rome\ne0,Rome,e1,Riga\n",
+        "lat1,city1,lat2,city2\n59.9,Oslo,46.9,Bern\n46.9,Bern,41.9,Rome\n41.9,Rome,56.9,Riga\n",
         "from,to,km\nOslo,Bern,1,5\nBern,Rome,2\nRome,Riga,3\n",
     ],
 )
@@ -112,6 +133,7 @@ def test_a_named_path_however_it_is_saved(read, text):
         ("O'Hare d'Or\nd'Or C#\n", "C#-d'Or O'Hare-d'Or"),
         ("(0, 0) (0, 1) {}\n(0, 1) (1, 1) {}\n", "(0, 0)-(0, 1) (0, 1)-(1, 1)"),
         ("source,target\n#py,#rs\n#rs,go\n", "#py-#rs #rs-go"),
+        ("0 1 2\n0 2 3\n0 3 4\n", "0-1 0-2 0-3"),
         ("0 1 2\n1 2 3\n2 3 1\n", "0-1 1-2 2-3"),
         ("a b\nhost1 host2\nc d\n", "a-b c-d host1-host2"),
         ("Lima Kyiv {'km': 1}\nOslo Bern\nBern Rome\n", "Bern-Oslo Bern-Rome Kyiv-Lima"),
@@ -137,6 +159,18 @@ def test_edges_are_not_lost_as_headers_titles_or_comments(read, text, expected):
         ("1 2\n2 3 5\n3 4\n", 2, "--format adjlist", {"format": "adjlist"}, "1-2 2-3 2-5 3-4"),
         ("1 2\n2 3 5\n3 4\n", 2, "--format edgelist", {"format": "edgelist"}, NUMBERS),
         ("1 2\n2 3\n4", 3, "--format adjlist", {"format": "adjlist"}, "1-2 2-3 4"),
+        ("u,v,w\na,b,rail\nb,c,road\n", 1, "--header", {"header": True}, "a-b b-c"),
+        ("u,v\na,b\nb,c\n", 1, "--header", {"header": True}, "a-b b-c"),
+        ("Flights,2024\nOslo,Bern\nBern,Rome\nRome,Riga\n", 1, "--skip 1", {"skip": 1}, NAMES),
+        ("4\n3\n1 2\n2 3\n3 4\n", 1, "--skip 2", {"skip": 2}, NUMBERS),
+        ("1,1,2\n2,3,4\n3,2,3\n", 1, "--columns 2,3", {"columns": "2,3"}, NUMBERS),
+        ("140 1 2\n160 2 3\n500 3 4\n", 1, "--columns 2,3", {"columns": "2,3"}, NUMBERS),
+        ("from to\n1 1 2\n2 3 4\n3 2 3\n", 1, "--columns 2,3", {"columns": "2,3"}, NUMBERS),
+        ("   0  1\n0  3  4\n1  1  2\n2  2  3\n", 1, "--columns 2,3", {"columns": "2,3"}, NUMBERS),
+        ("1,0.5,2\n2,1.5,3\n3,2,4\n", 1, "--columns 1,3", {"columns": "1,3"}, NUMBERS),
+        ("from,to,node1,node2\n2001,2004,a,b\n", 1, "--columns 3,4", {"columns": "3,4"}, "a-b"),
+        ("a b c\nb c d\n", 1, "--format adjlist", {"format": "adjlist"}, "a-b a-c b-c b-d"),
+        ("Kid,Pick 1,Pick 2\na,b,c\nb,a,d\n", 1, "--format adjlist", {"format": "adjlist"}, "a-b a-c b-d"),
         ("1:2\n2:3\n3:4\n", 1, "--delimiter", {"delimiter": ":"}, NUMBERS),
     ],
 )
@@ -160,6 +194,14 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(
         ("from,to\n1,2\n#N/A,3\n3,4\n", "line 3: #N/A is a spreadsheet's error"),
         (",x,y,z\na,0,1,0\nb,1,0,1\nc,0,1,1\n", "line 1: this looks like a matrix"),
         ("Id,Label\n1,Oslo\n2,Bern\n", "line 1: this is a table of nodes"),
+        ("Id,Label,lat,lon\n1,Oslo,59.9,10.7\n2,Bern,46.9,7.4\n", "line 1: this is a table of nodes"),
+        (",e1,e2\na,1,0\nb,1,1\nc,0,1\n", "line 1: this looks like a matrix"),
+        ("(1,2),(2,3),(3,4)", "line 1: '(1' starts a list"),
+        ("1-2, 2-3, 3-4", "only one row"),
+        ("1 1\n2 {}\n2 1\n3 {}\n", "line 2: '{}' is an edge's data"),
+        ("1 Oslo\n2 Bern\n#\n1 2\n", "seems to be TGF"),
+        ("edges:\n  - [1, 2]\n", "seems to be YAML"),
+        ("404: Not Found", "web server's error"),
         ("1 2\n2 3\n3", "line 3: an edge needs two ends"),
         ('source,target\na,"b\nc,d\ne,f\n', "line 2: a quote opens"),
         ('source,target\na,"b\nc,"d"\ne,f\n', "line 2: a quote opens"),
@@ -196,6 +238,8 @@ def test_a_wrong_column_gets_a_suggestion(refusal):
         "node,neighbors\na,b,c\nb,a\nc,a\nd\n",
         'node,neighbors\na,"b, c"\nb,a\nc,a\nd,\n',
         "b a\nc a\nd\na\n",
+        "source,targets\nb,a\na,b;c\nd,\n",
+        "#script.py\n# GMT Mon May  6 10:00:00 2024\n# \na b c\nd\n",
     ],
 )
 def test_adjacency_lists_are_told_by_content(read, text):
@@ -223,6 +267,8 @@ def test_a_title_above_an_adjacency_list_is_no_node(read):
         "a,0,1,1,0\nb,1,0,0,0\nc,1,0,0,0\nd,0,0,0,0\n",
         "b,a,remark,name,c,d\n1,0,new,a,1,0\n0,1,,b,0,0\n0,1,old,c,0,0\n0,0,,d,0,0\n",
         "Club\n,A,B,C,D,Total\na,0,1,1,0,2\nb,1,0,0,0,1\nc,1,0,0,0,1\nd,0,0,0,0,0\nTotal,2,1,1,0,4\n",
+        "a;b;c;d\nFALSCH;WAHR;WAHR;FALSCH\nWAHR;FALSCH;FALSCH;FALSCH\n0;0;0;0\n0;0;0;0\n",
+        "a,b,c,d\n0,7,2.5,0\n0,0,0,0\n0,0,0,0\n0,0,0,0\n",
         ",a,b,c,d\na,0\nb,1,0\nc,1,0,0\nd,0,0,0,0\n",
     ],
 )
@@ -236,6 +282,13 @@ def test_a_matrix_without_labels_is_numbered_from_0(read):
     assert spelt(topology.graph) == "0-1 0-2"
     assert noted(topology, "from 0")
     assert spelt(read("0 7 0\n0 0 3\n0 0 0\n", format="matrix").graph) == "0-1 1-2"
+
+
+def test_a_matrix_of_numbered_nodes(read):
+    assert spelt(read('"","V1","V2","V3"\n"1",0,1,0\n"2",1,0,1\n"3",0,1,0\n').graph) == "1-2 2-3"
+    assert spelt(read("0,1,2,3\n1,0,1,0\n2,1,0,1\n3,0,1,0\n").graph) == "1-2 2-3"
+    assert spelt(read("0,1,1,1\n1,0,0,0\n1,0,0,0\n1,0,0,0\n").graph) == "0-1 0-2 0-3"
+    assert noted(read(",a,b\na,0,-1\nb,-1,0\n"), "negative")
 
 
 def test_the_sides_of_a_konect_bipartite_graph_stay_apart(read):
@@ -253,14 +306,17 @@ def test_only_plain_integers_become_ints(read):
 
 def test_ids_that_look_alike_are_pointed_out(read):
     assert noted(read("Oslo Bern\nBern oslo\n"), "'Oslo' and 'oslo'")
-    assert noted(read("1,2.0\n2,3.0\n"), "'2.0' and '2'")
+    assert noted(read("1,2.0\n3,2\n"), "'2.0' and '2'")
+    assert noted(read("from,to\na,NA\n"), "missing value")
+    assert noted(read('from,to\na,"b, c"\nb,c\n'), "list other nodes")
+    assert noted(read("a,b\nb,c\nc,d\nExported,2024\n"), "numbers among the names")
     assert len(read("Z\u00fcrich Bern\nBern Zu\u0308rich\n").graph) == 2
 
 
 def test_all_that_is_left_out_is_noted(read):
     assert read("source,target\n1,2\n").notes == ()
     assert read("Survey\nfrom,to,km\n1,2,5\n2,1,5\n3,3,0\n").notes == (
-        "Passed over 1 line of title, from 'Survey'.",
+        "Passed over 1 line above the table, from 'Survey'.",
         "Took the ends from 'from' and 'to', and ignored 'km'.",
         "Merged 1 repeated or reversed edge.",
         "Dropped 1 self-loop.",

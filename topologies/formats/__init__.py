@@ -11,6 +11,7 @@ from rumormill.topologies.formats import (
     dimacs,
     dot,
     edgelist,
+    foreign,
     gexf,
     gml,
     graph6,
@@ -45,12 +46,13 @@ FORMATS = {
     "pajek": Format(pajek.read, ".net .paj .pajek", pajek.fits),
     "dimacs": Format(dimacs.read, ".col .clq .gr .dimacs", dimacs.fits, "pace"),
     "metis": Format(metis.read, ".graph .metis"),
-    "adjlist": Format(adjlist.read, ".adjlist", aliases="adjacency-list"),
+    "adjlist": Format(adjlist.read, ".adjlist", adjlist.is_marked, "adjacency-list"),
     "matrix": Format(matrix.read, "", aliases="adjacency-matrix"),
     "edgelist": Format(edgelist.read, ".edgelist", aliases="edges snap konect caida"),
     "csv": Format(edgelist.read, ""),
     "tsv": Format(edgelist.read, ""),
 }
+TABLES = {"adjlist", "matrix", "edgelist", "csv", "tsv"}
 
 
 def named(name: object) -> str:
@@ -68,15 +70,11 @@ def named(name: object) -> str:
 
 
 def by_mark(document: Document) -> str | None:
-    found = next(
-        (name for name, format in FORMATS.items() if format.marked and format.marked(document)), None
-    )
-    if not found and re.match(r"<(\?xml|!doctype|html)", document.head, re.I):
-        web = re.search("<html", document.head, re.I)
-        if web or not by_suffix(document):
-            what = "a web page. Save the raw file that it shows" if web else "XML, but not GraphML or GEXF"
-            raise BadTopology(f"this is {what}.", 1)
-    return found
+    for name, format in FORMATS.items():
+        if format.marked and format.marked(document):
+            return name
+    foreign.refuse_page(document, named=by_suffix(document) is not None)
+    return None
 
 
 def by_suffix(document: Document) -> str | None:
@@ -87,18 +85,15 @@ def by_suffix(document: Document) -> str | None:
 
 def by_shape(document: Document) -> str:
     """For a table, which bears no mark."""
-    if not document.options.shapes_table and metis.fits(document):
-        return "metis"
-    return (
-        "matrix" if matrix.fits(document) else "adjlist" if adjlist.fits(document) else edge_table(document)
-    )
-
-
-def edge_table(document: Document) -> str:
+    if not document.options.shapes_table:
+        foreign.refuse_format(document)
+        if metis.fits(document):
+            return "metis"
+    if matrix.fits(document):
+        return "matrix"
+    if adjlist.fits(document):
+        return "adjlist"
     delimiter = document.rows.delimiter
     if delimiter == "\t" and document.suffix in (".tsv", ".csv", ".tab"):
         return "tsv"
     return "edgelist" if delimiter in " \t|" else "csv"
-
-
-TABLES = {"adjlist", "matrix", "edgelist", "csv", "tsv"}

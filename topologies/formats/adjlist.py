@@ -1,16 +1,22 @@
-"""A node and then its neighbors in each row."""
+"""A node and then its neighbors in each row. networkx knows no header, title, quotes or colons here."""
 
 import re
+from itertools import takewhile
 
 from rumormill.topologies.document import Document
 from rumormill.topologies.draft import Draft
-from rumormill.topologies.headers import named_header
 from rumormill.topologies.model import BadTopology
-from rumormill.topologies.phrases import option, some
-from rumormill.topologies.rows import TOP, Row, is_number
+from rumormill.topologies.phrases import option, quoted, some
+from rumormill.topologies.tables.cells import TOP, Row, is_number
+from rumormill.topologies.tables.headers import named_header
 
-_MANY = re.compile(r"(neighbou?r|friend|peer|connection)(s|[ _]?1)|adjacen(t|cy)([ _]\w+)?", re.I)
+_MANY = re.compile(r"(neighbou?r|friend|peer|connection)(s|[ _]?1)|targets|adjacen(t|cy)([ _]\w+)?", re.I)
 _COLON = re.compile(r"([^:]+):(?:\s+(.*))?")  # "a: b c" and "a: b, c"
+
+
+def is_marked(document: Document) -> bool:
+    """By the three lines of comment that networkx writes."""
+    return re.match(r"#.*\n# GMT .* \d{4}\n#", document.head) is not None
 
 
 def fits(document: Document) -> bool:
@@ -31,8 +37,9 @@ def fits(document: Document) -> bool:
     widths = [len(row) for row in lists]
     if len(heads) < len(lists):
         return False
-    if max(widths) <= 2:  # one lone cell may also be a count at the top, or an edge cut off at the end
-        lone = 1 in widths[1:-1] or widths.count(1) > 1
+    if max(widths) <= 2:  # lone cells may also be counts at the top, or an edge cut off at the end
+        counts = sum(1 for _ in takewhile(lambda row: len(row) == 1 and row[0].isdecimal(), lists[:2]))
+        lone = 1 in widths[max(1, counts) : -1] or widths[counts:].count(1) > 1
         return lone and 2 in widths and all(row[-1] in heads for row in lists)
     arcs = {(row[0], other) for row in lists for other in row[1:]}
     if all((v, u) in arcs for u, v in arcs) or (1 in widths and all(v in heads for _, v in arcs)):
@@ -63,7 +70,12 @@ def read(document: Document) -> Draft:
         draft.declare(node)
         for neighbor in neighbors:
             if neighbor.startswith("{"):
-                raise BadTopology(f"this is an edge with its data. Say {option('format', 'edgelist')}.", line)
+                remedy = (
+                    f"Say {option('format', 'edgelist')}."
+                    if neighbors[1:]
+                    else "Multiline lists are not read."
+                )
+                raise BadTopology(f"{quoted(neighbor)} is an edge's data, not a node. {remedy}", line)
             draft.ends += node, neighbor
     return draft
 
@@ -90,7 +102,11 @@ def _without_colons(cells: list[Row]) -> list[Row]:
     if not any(re.search(r"[\s,;|\[]", row[-1]) for row in lists[:1000]):
         return lists
     parted = [[row[0], *re.findall(r"[^\s,;|\[\]']+", "".join(row[1:]))] for row in lists]
-    return parted if all(cell in heads for row in parted for cell in row) else lists
+    if all(cell in heads for row in parted for cell in row):
+        return parted
+    parted = [[row[0], *filter(None, re.split(r"\s*[,;|]\s*", "".join(row[1:])))] for row in lists]
+    listing = any(row[2:] and not heads.isdisjoint(row[1:]) for row in parted)
+    return parted if listing and not re.search("[,;|]", "".join(heads)) else lists
 
 
 def _own_header(cells: list[Row]) -> int | None:

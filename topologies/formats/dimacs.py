@@ -1,4 +1,7 @@
-"""DIMACS and PACE: a line `p edge`, `p sp` or `p tw` with the counts, then edges on the nodes 1 to n."""
+"""DIMACS and PACE: a line `p edge`, `p sp` or `p tw` with the counts, then edges on the nodes 1 to n.
+
+networkx has no reader for it.
+"""
 
 import re
 

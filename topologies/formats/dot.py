@@ -16,8 +16,9 @@ from rumormill.topologies.phrases import quoted
 _GAP = r"(?:\s+|//.*|\#.*|/\*(?s:.*?)\*/)*+"
 _QUOTED = r'"(?:[^"\\]++|\\(?s:.))*+"'
 _LETTER = r"\w\x80-\U0010ffff"
+_BARE = rf"(?:(?<![{_LETTER}])-(?=[\d.]))?(?:(?!\s)[{_LETTER}.])+"  # r-1 is not r and -1
 _START = re.compile(rf"{_GAP}(strict\s+)?(di)?graph\b{_GAP}({_QUOTED}|[{_LETTER}.-]+)?{_GAP}\{{", re.I)
-_TOKEN = re.compile(rf"{_GAP}(?:({_QUOTED})|(--|->)|(-?(?:(?!\s)[{_LETTER}.])+)|(\S)|\Z)")
+_TOKEN = re.compile(rf"{_GAP}(?:({_QUOTED})|(--|->)|({_BARE})|(\S)|\Z)")
 _ANGLE = re.compile("[<>]")
 _KEYWORDS = {"strict", "graph", "digraph", "subgraph", "node", "edge"}
 _ID, _END = "a name", "the end"
@@ -84,6 +85,8 @@ class _Parser:
         problem = f"expected {' or '.join(kinds)}, not {quoted(text)}."
         if self.kind in ('"', "<"):
             problem = f"a {self.kind} opens here and is never closed."
+        elif self.kind == "-":
+            problem += " Put quotes around a name that holds a hyphen."
         raise BadTopology(problem, self.document.line_at(self.offset))
 
     def name(self) -> str:

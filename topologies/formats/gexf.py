@@ -1,4 +1,4 @@
-"""GEXF, as any version of Gephi writes it."""
+"""GEXF, as any version of Gephi writes it. networkx refuses the namespace of Gephi's own samples."""
 
 from rumormill.topologies.document import Document
 from rumormill.topologies.draft import Draft
@@ -23,16 +23,7 @@ def read(document: Document) -> Draft:
     by_default = graph.attributes.get("defaultedgetype", "")
     for element in graph.below():
         if element.tag == "node":
-            attributes = {
-                titles.get(value.attributes.get("for", value.attributes.get("id")), ""): value.attributes.get(
-                    "value"
-                )
-                for values in element.named("attvalues")
-                for value in values.children
-            }
-            for position in element.named("position"):
-                attributes |= position.attributes
-            draft.declare_once(element.required("id"), attributes | element.attributes)
+            draft.declare_once(element.required("id"), _attributes(element, titles))
         elif element.tag == "edge":
             draft.ends += element.required("source"), element.required("target")
             draft.directed |= element.attributes.get("type", by_default).lower() == "directed"
@@ -42,3 +33,13 @@ def read(document: Document) -> Draft:
         )
     draft.note_undeclared()
     return draft
+
+
+def _attributes(node: markup.Element, titles: dict[str | None, str]) -> dict[str, str]:
+    found = {}
+    for values in node.named("attvalues"):
+        for value in (child.attributes for child in values.children):
+            found[titles.get(value.get("for", value.get("id")), "")] = value.get("value", "")
+    for position in node.named("position"):
+        found |= position.attributes
+    return found | node.attributes

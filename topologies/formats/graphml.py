@@ -1,4 +1,4 @@
-"""GraphML, with yEd's labels and places."""
+"""GraphML, with yEd's labels and places. networkx expands entities, and names no line for a fault."""
 
 from rumormill.topologies.document import Document
 from rumormill.topologies.draft import Draft
@@ -18,7 +18,7 @@ def read(document: Document) -> Draft:
     draft.note_graphs(len(graphs))
     by_default = "true" if graphs[0].attributes.get("edgedefault", "").lower() == "directed" else "false"
     nested = False
-    for element in graphs[0].below():
+    for element in graphs[0].below(closed="data"):
         if element.tag == "node":
             _declare(element, keys, draft)
         elif element.tag == "edge":

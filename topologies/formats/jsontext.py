@@ -13,7 +13,7 @@ from rumormill.topologies.phrases import quoted
 _STRING = re.compile(r'"(?:[^"\\\n]++|\\.)*+"?')
 _BETWEEN = re.compile(r"\s*")
 _STEPS = {"[": 1, "{": 1, "]": -1, "}": -1}
-_START = re.compile(r'(?://.*\n\s*)*(\{\s*(["}\'/]|$)|\[\s*([\[{\]]|$))')
+_START = re.compile(r'(?://.*\n\s*)*(\{\s*(["}\'/]|\d+\s*:|$)|\[\s*([\[{\]]|$))')
 EDGE_KEYS = ("links", "edges", "adjacency")
 
 
@@ -78,6 +78,8 @@ def node_id(value: Any, where: str, culprit: object) -> str:
     """An id as the text formats would spell it, so that 1 and "1" are one node and [0, 1] is (0, 1)."""
     if isinstance(value, list) and value:
         return str(tuple(value))
+    if isinstance(value, float) and value.is_integer():  # JSON has one kind of number
+        value = int(value)
     if isinstance(value, bool) or not isinstance(value, str | int | float) or not str(value).strip():
         raise Misfit(f"{where} must be a name or a number, not {quoted(json.dumps(value))}.", culprit)
     return str(value).strip()
@@ -94,7 +96,7 @@ def _unwrap(value: Any) -> list[Any]:
     # Keys are ids in a map, so only those of a node-link object lose their letter case.
     lowered = {key.strip().lower(): inner for key, inner in value.items()}
     if is_node_link(lowered):
-        return [lowered]
+        return [{"nodes": lowered["vertices"]} | lowered if "vertices" in lowered else lowered]
     if isinstance(graphs := lowered.get("graphs"), list) and graphs and isinstance(graphs[0], dict):
         return [graph for inner in graphs for graph in _unwrap(inner)]
     for key in ("topology", "graph", "elements"):

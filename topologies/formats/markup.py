@@ -30,11 +30,12 @@ class Element:
     def named(self, tag: str) -> list["Element"]:
         return [child for child in self.children if child.tag == tag]
 
-    def below(self) -> Iterator["Element"]:
+    def below(self, closed: str = "") -> Iterator["Element"]:
+        """All elements inside this one, but for those inside a `closed` tag."""
         for child in self.children:
             yield child
-            if child.children:
-                yield from child.below()
+            if child.children and child.tag != closed:
+                yield from child.below(closed)
 
     def required(self, name: str) -> str:
         if value := self.attributes.get(name, "").strip():

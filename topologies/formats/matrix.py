@@ -1,4 +1,4 @@
-"""An adjacency matrix, with labels above it, beside it, both or neither."""
+"""An adjacency matrix, with labels above it, beside it, both or neither. networkx reads none from text."""
 
 from collections import Counter
 from dataclasses import dataclass
@@ -7,12 +7,18 @@ from rumormill.topologies.document import Document
 from rumormill.topologies.draft import Draft
 from rumormill.topologies.model import BadTopology
 from rumormill.topologies.phrases import counted, option, quoted, some
-from rumormill.topologies.rows import TOP, Row, is_number, is_zero
+from rumormill.topologies.tables.cells import TOP, Row, is_number, is_zero
 
-_WORDS = {"": False, "0": False, "1": True, "-": False, ".": False, "false": False, "no": False}
-_WORDS |= {"na": False, "nan": False, "inf": False, "x": True, "true": True, "yes": True}
+# As spreadsheets write them in English, German, French, Spanish, Italian and Dutch.
+_TRUE = {"1", "true", "wahr", "vrai", "verdadero", "vero", "waar"}
+_FALSE = {"0", "false", "falsch", "faux", "falso", "onwaar"}
+_WORDS = dict.fromkeys([*_TRUE, "x", "yes"], True)
+_WORDS |= dict.fromkeys([*_FALSE, "", "-", ".", "no", "na", "nan", "inf"], False)
 _TOTALS = {"total", "sum"}
-_BITS = {"0", "1", "0.0", "1.0"}
+_BITS = {spell(word) for word in _TRUE | _FALSE for spell in (str.lower, str.title, str.upper)} | {
+    "0.0",
+    "1.0",
+}
 
 
 @dataclass(frozen=True)
@@ -61,6 +67,8 @@ def read(document: Document) -> Draft:
         for other, value in zip(columns, values, strict=False):
             if value != "0" and _is_edge(value, line):
                 draft.ends += node, other
+                if value.startswith(("-", "−")):
+                    draft.note_once("Took negative values for edges", value, line)
     return draft
 
 
@@ -93,6 +101,9 @@ def _tidied(cells: list[Row], notes: list[str]) -> list[Row]:
         notes.append("Ignored the column of totals.")
     spelling = {row[0].casefold(): row[0] for row in body}
     if len(spelling) == len(body) and len(set(map(str.casefold, first))) == len(first):
+        spelling = {
+            mark + name: name for name in spelling if name.isdecimal() for mark in "vx"
+        } | spelling  # R's
         first = [spelling.get(cell.casefold(), cell) for cell in first]
     return cells[:top] + _rearranged([first, *body], notes)
 
@@ -149,16 +160,19 @@ def _labels_above(first: Row, body: list[Row]) -> Row | None:
     if heads == set(first) and len(body) == len(first) > 1 and max(map(len, body)) == len(first) + 1:
         return first  # no cell in the corner
     corner, *labels = first
-    if is_number(corner) or corner in heads or len(labels) < (2 if corner else 1):
+    if corner == "0" and len(labels) == len(heads - {"0"}) > 2:  # NumPy has no empty cell for the corner
+        in_order = labels == [row[0] for row in body]
+        return labels if in_order and all(_BITS.issuperset(row[1:]) for row in body) else None
+    if is_number(corner) or corner in heads or corner in _BITS or len(labels) < (2 if corner else 1):
         return None
-    if corner and len(body[0]) < 2:
+    if (corner and len(body[0]) < 2) or (labels == ["0", "1"] and len(body) > 2):  # or pandas's edges
         return None
     shared = len(heads.intersection(labels))
     return labels if shared == len(labels) or (len(labels) > 2 and 2 * shared > len(heads)) else None
 
 
 def _plainly_values(rows: list[Row]) -> bool:
-    """Zeros and ones, or symmetric weights with a zero diagonal: no list of edges looks like either."""
+    """Zeros and ones, or a square of weights with a zero diagonal: no list of edges looks like either."""
     n = len(rows[0]) if rows else 0
     if n < 3 or (len(rows) != n and (n < 5 or len(rows) < 2)):
         return False
@@ -168,9 +182,8 @@ def _plainly_values(rows: list[Row]) -> bool:
         return False
     if not all(is_number(cell) for row in rows for cell in row):
         return False
-    return all(is_zero(row[i]) for i, row in enumerate(rows)) and rows == [
-        *map(list, zip(*rows, strict=True))
-    ]
+    symmetric = rows == [*map(list, zip(*rows, strict=True))]
+    return (n > 3 or symmetric) and all(is_zero(row[i]) for i, row in enumerate(rows))
 
 
 def _assumed_shape(cells: list[Row], header: bool | None) -> _Shape:

@@ -1,4 +1,7 @@
-"""Matrix Market: a square matrix, as coordinates or in full, whose rows are the nodes 1 to n."""
+"""Matrix Market: a square matrix, as coordinates or in full, whose rows are the nodes 1 to n.
+
+networkx leaves this to SciPy, which is heavy, and refuses the Network Repository's banner with one %.
+"""
 
 import re
 from collections.abc import Iterator
@@ -8,8 +11,8 @@ from rumormill.topologies import limits
 from rumormill.topologies.document import Document, cut_off, numbered, whole
 from rumormill.topologies.draft import Draft
 from rumormill.topologies.model import BadTopology
-from rumormill.topologies.phrases import counted, quoted
-from rumormill.topologies.rows import is_number, is_zero
+from rumormill.topologies.phrases import counted, option, quoted
+from rumormill.topologies.tables.cells import is_number, is_zero
 
 _BANNER = re.compile(r"^[ \t]*%+[ \t]*MatrixMarket\b(.*)", re.I | re.M)
 
@@ -37,7 +40,9 @@ def read(document: Document) -> Draft:
     rows, columns, *entries = (whole(word, "a size", line) for word in size)
     limits.check_size(max(rows, columns), sum(entries), line)
     if rows != columns:
-        raise BadTopology(f"an adjacency matrix is square, but this one is {rows:,} by {columns:,}.", line)
+        problem = f"an adjacency matrix is square, but this one is {rows:,} by {columns:,}."
+        hint = f" If this line is an edge, say {option('format', 'edgelist')}." if banner else ""
+        raise BadTopology(problem + hint, line)
     if "array" in kind:
         declared, found = _array(lines, rows, kind, draft)
     else:

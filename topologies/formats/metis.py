@@ -1,4 +1,7 @@
-"""METIS: the counts, then the neighbors of node i on line i. A blank line is a node without any."""
+"""METIS: the counts, then the neighbors of node i on line i. A blank line is a node without any.
+
+networkx has no reader for it.
+"""
 
 import re
 from itertools import dropwhile

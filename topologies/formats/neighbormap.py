@@ -1,11 +1,17 @@
-"""A JSON object from each node to its neighbors, as in Maelstrom's topology message."""
+"""A JSON object from each node to its neighbors, as in Maelstrom's topology message.
+
+networkx.Graph(...) would make a graph of any object at all.
+"""
 
 import json
 from typing import Any
 
 from rumormill.topologies.draft import Draft
 from rumormill.topologies.formats.jsontext import Misfit, node_id
-from rumormill.topologies.phrases import quoted
+from rumormill.topologies.phrases import quoted, some
+
+_FIELDS = [{"source", "target"}, {"from", "to"}, {"nodes", "edges"}, {"nodes", "links"}, {"x", "y"}]
+_SHAPES = 'A JSON topology maps each node to its neighbors, or has "nodes" and "links".'
 
 
 def draft_of(value: dict[str, Any]) -> Draft:
@@ -17,15 +23,30 @@ def draft_of(value: dict[str, Any]) -> Draft:
             type(x) in (dict, int, float) for x in neighbors.values()
         )
         if not (with_data or isinstance(neighbors, list) or neighbors is None):
-            raise Misfit(
-                f"{quoted(key)} must have a list of neighbors, not {quoted(json.dumps(neighbors))}. "
-                'A JSON topology maps each node to its neighbors, or has "nodes" and "links".',
-                key,
-            )
+            found = quoted(json.dumps(neighbors))
+            raise Misfit(f"{quoted(key)} must have a list of neighbors, not {found}. {_SHAPES}", key)
+        if with_data and neighbors.keys() == value.keys():  # a full matrix, as pandas writes one
+            neighbors = [other for other, weight in neighbors.items() if weight != 0]
         draft.declare(node)
         for neighbor in neighbors or ():
             if isinstance(neighbor, list) and str(tuple(neighbor)) not in value:
                 raise Misfit(f"{where} must be a name or a number, not {quoted(json.dumps(neighbor))}.", key)
             draft.ends += node, node_id(neighbor, where, key)
+    _refuse_table(value, draft)
     draft.note_undeclared()
     return draft
+
+
+def _refuse_table(value: dict[str, Any], draft: Draft) -> None:
+    """Columns, records and the rows of a matrix have the form of a map too."""
+    neighbors = set(draft.ends[1::2])
+    rows = len(value) > 2 and all(isinstance(row, list) and len(row) == len(value) for row in value.values())
+    if rows and neighbors == {"0", "1"}:
+        raise Misfit(f"these are the rows of a matrix. {_SHAPES}", next(iter(value)))
+    if neighbors.isdisjoint(value) and len(value) > 1:
+        for fields in _FIELDS:
+            columns = fields <= {key.lower() for key in value} and fields != {"x", "y"}
+            if columns or all(isinstance(row, dict) and fields <= row.keys() for row in value.values()):
+                raise Misfit(
+                    f"{some(sorted(fields))} seem to be fields, not nodes. {_SHAPES}", next(iter(value))
+                )

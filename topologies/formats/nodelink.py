@@ -1,9 +1,13 @@
-"""Node-link JSON, as networkx, D3, TopoHub and Cytoscape write it."""
+"""Node-link JSON, as networkx, D3, TopoHub and Cytoscape write it.
+
+node_link_graph must be told the key of the edges, and takes D3's positions for new nodes.
+"""
 
 from typing import Any
 
 from rumormill.topologies.draft import Draft
 from rumormill.topologies.formats.jsontext import EDGE_KEYS, Misfit, node_id
+from rumormill.topologies.phrases import some
 
 _END_KEYS = [("source", "target"), ("from", "to"), ("src", "dst")]
 
@@ -13,17 +17,35 @@ def draft_of(value: Any) -> Draft:
     if not any(key in data for key in EDGE_KEYS):
         raise Misfit('node-link JSON needs a list under "links" or "edges".', "nodes")
     draft = Draft(directed=data.get("directed") is True, both_ways="adjacency" in data)
-    declared = _nodes(data)
-    nodes = [_record(node) if isinstance(node, dict) else {"id": node} for node in declared]
+    ends = _edges(data, draft)
+    ids = _declare(_nodes(data), ends, draft)
+    _adjacency(_list(data, "adjacency"), ids, draft)
+    if not ids and (unread := [key for key in data if key not in (*EDGE_KEYS, "nodes", "directed")]):
+        draft.notes.append(
+            f'Took the nodes from the edges, as "nodes" lists none, and ignored {some(unread)}.'
+        )
+    draft.note_undeclared()
+    return draft
+
+
+def _edges(data: dict[str, Any], draft: Draft) -> list[Any]:
+    """Adds the edges, and returns their ends as the file has them."""
     ends: list[Any] = []
     for key in ("links", "edges"):
         for i, edge in enumerate(_list(data, key)):
             where, culprit = f"{key}[{i}]", edge if isinstance(edge, dict) else key
             if not (pair := _ends(edge)):
                 raise Misfit(f'{where} needs a "source" and a "target".', culprit)
+            if isinstance(edge, list) and edge[2:]:
+                draft.note_once("Took lists of three for two ends and a weight", edge)
             ends += pair
             draft.ends += [node_id(end, f"an end of {where}", culprit) for end in pair]
+    return ends
 
+
+def _declare(declared: list[Any], ends: list[Any], draft: Draft) -> list[str]:
+    """Adds the nodes, and returns their ids. Edges that name their ends otherwise are given these ids."""
+    nodes = [_record(node) if isinstance(node, dict) else {"id": node} for node in declared]
     # D3 before version 4, and networkx before 2, name an end by its position in the list of nodes.
     positions = all(type(end) is int and 0 <= end < len(nodes) for end in ends)
     id_key = next((key for key in ("id", "key") if any(key in node for node in nodes)), None)
@@ -34,25 +56,29 @@ def draft_of(value: Any) -> Draft:
             node_id(node.get(id_key or "name"), f"the id of nodes[{i}]", declared[i])
             for i, node in enumerate(nodes)
         ]
-        if positions and not set(draft.ends) <= set(ids):
+    for node, attributes in zip(ids, nodes, strict=True):
+        draft.declare_once(node, attributes)
+
+    if not draft.nodes.keys() >= (named := set(draft.ends)):
+        by_name = {kept["label"]: node for node, kept in draft.nodes.items() if "label" in kept}
+        if positions:
             draft.ends = [ids[end] for end in ends]
             draft.notes.append(
                 "Took the ends of edges for positions in the list of nodes, as they are not ids."
             )
-    for node, attributes in zip(ids, nodes, strict=True):
-        draft.declare_once(node, attributes)
+        elif len(by_name) == len(ids) and by_name.keys() >= named:
+            draft.ends = [by_name[end] for end in draft.ends]
+            draft.notes.append("Took the ends of edges for the names of nodes, as they are not ids.")
+    return ids
 
-    lists = _list(data, "adjacency")
+
+def _adjacency(lists: list[Any], ids: list[str], draft: Draft) -> None:
     if lists and (len(lists) != len(ids) or not all(isinstance(neighbors, list) for neighbors in lists)):
         raise Misfit('"adjacency" must hold one list for each node.', "adjacency")
     for node, neighbors in zip(ids, lists, strict=False):
         for other in neighbors:
-            draft.ends += (
-                node,
-                node_id(other.get("id") if isinstance(other, dict) else other, "a neighbor", "adjacency"),
-            )
-    draft.note_undeclared()
-    return draft
+            neighbor = other.get("id") if isinstance(other, dict) else other
+            draft.ends += node, node_id(neighbor, "a neighbor", "adjacency")
 
 
 def _list(data: dict[str, Any], key: str) -> list[Any]:

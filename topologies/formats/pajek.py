@@ -1,4 +1,7 @@
-"""Pajek's .net, with any number of sections of edges, arcs, lists and matrices."""
+"""Pajek's .net, with any number of sections of edges, arcs, lists and matrices.
+
+networkx takes labels for ids, and stumbles over a second section of edges.
+"""
 
 import re
 
@@ -6,7 +9,7 @@ from rumormill.topologies.document import Document, cut_off, numbered, whole
 from rumormill.topologies.draft import Draft
 from rumormill.topologies.model import BadTopology
 from rumormill.topologies.phrases import quoted
-from rumormill.topologies.rows import is_number, is_zero
+from rumormill.topologies.tables.cells import is_number, is_zero
 
 _START = re.compile(r"^[ \t]*\*[ \t]*(vertices\s+\d|network\b)", re.I | re.M)
 _VERTEX = re.compile(r'(\S+)\s*(?:"([^"]*)("?)|(\S*))(.*)')

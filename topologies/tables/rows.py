@@ -9,14 +9,12 @@ from itertools import islice
 
 from rumormill.topologies.model import BadTopology
 from rumormill.topologies.phrases import counted, quoted
+from rumormill.topologies.tables.cells import SHEET_ERROR, TOP, Row, is_number
+from rumormill.topologies.tables.tidying import tidy
 
-Row = list[str]
-TOP = 30  # how far down a header or the end of a title may lie
-
-SHEET_ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)")
+KONECT = re.compile(r"%+\s*(sym|asym|bip)\b", re.I)
 
 _COMMENTS = ("#", "%", "//")
-_NUMBER = re.compile(r"[-+−]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?")
 _SPECIAL = re.compile(r"""["'({#“]""")
 # A word is quoted, a tuple as networkx writes one, the data or a comment to the line's end, or bare.
 _WORD = re.compile(r"""(?:"([^"]*)"|'([^']*)'|“([^“”]*)”|(\([^()]*\)))(?!\S)|(\{.*)|(#.*)|(\S+)""")
@@ -24,7 +22,7 @@ _WORD = re.compile(r"""(?:"([^"]*)"|'([^']*)'|“([^“”]*)”|(\([^()]*\)))(?
 _SPACED = re.compile(
     r"[^\s,;]+ [^\s,;]+ (\{.*\}|-?\d+,\d+)$|\([^()]*\) \([^()]*\)|\d+ +\d+\s|[^\s,;]+ [^\s,;]+ +# "
 )
-_BRACKETED = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
+_WRAPPED = re.compile(r'^"(.*)"$', re.M)
 _HINT = re.compile(r'\s*"?sep=(.)"?[^\w\n]*\n', re.I)  # Excel's
 
 
@@ -43,18 +41,14 @@ class Rows:
         """That of most rows. The later rows decide a tie, as titles come first."""
         return Counter(map(len, reversed(self.cells[:1000]))).most_common(1)[0][0]
 
+    @property
+    def is_konect(self) -> bool:
+        return any(KONECT.match(text) for _, text in self.comments[:TOP])
+
     def passed_over(self, count: int) -> list[str]:
-        """The note for so many rows of title."""
+        """The note for so many rows above the table."""
         text = quoted(" ".join(self.cells[0]).strip())
-        return [f"Passed over {counted(count, 'line')} of title, from {text}."] if count else []
-
-
-def is_number(cell: str) -> bool:
-    return cell.isdecimal() or _NUMBER.fullmatch(cell) is not None
-
-
-def is_zero(number: str) -> bool:
-    return float(number.replace(",", ".").replace("−", "-")) == 0
+        return [f"Passed over {counted(count, 'line')} above the table, from {text}."] if count else []
 
 
 def split_rows(text: str, delimiter: str | None) -> Rows:
@@ -67,7 +61,14 @@ def split_rows(text: str, delimiter: str | None) -> Rows:
         _split_delimited(text, rows)
     if not rows.cells:
         raise BadTopology("it holds only comments or empty rows, and no edges.")
-    _strip_punctuation(rows.cells)
+    if all(len(row) == 1 for row in rows.cells) and not delimiter and text.startswith('"'):
+        # CSV that a spreadsheet of another locale took for one column, and saved again.
+        inner = _WRAPPED.sub(lambda line: line[1].replace('""', '"'), text)
+        if (found := _sniff(inner)) != " ":
+            rows = split_rows(inner, found)
+            rows.notes.append("Took off the quotes around each whole row.")
+            return rows
+    tidy(rows.cells, rows.lines, rows.delimiter, text)
     if like := [
         n for n, line in rows.comments if _like_a_row(line, rows) and (n > rows.lines[0] or _named(rows))
     ]:
@@ -173,8 +174,6 @@ def _split_delimited(text: str, rows: Rows) -> None:
             "A comment has a space after its mark."
         )
     rows.comments = sorted(set(comments) - set(data))
-    if rows.cells:
-        _tidy(rows)
 
 
 def _parse(lines: list[str], rows: Rows) -> None:
@@ -209,37 +208,3 @@ def _check_quotes(lines: list[str], delimiter: str, number: int) -> None:
         )
     except csv.Error:
         raise BadTopology("a quote opens here and is never closed.", number) from None
-
-
-def _tidy(rows: Rows) -> None:
-    cells = rows.cells
-    if not cells[-1][0]:  # the table may start further right on its sheet than its title does
-        table = [row for row in cells if len(row) > 1]
-        margin = min(next(i for i, cell in enumerate(row) if cell) for row in table)
-        cells[:] = [row[margin:] or row for row in cells]
-    if rows.delimiter == "\t":  # typed by hand: spaces on some lines, and runs of tabs to line things up
-        filled = [[cell for cell in row if cell] if "" in row else row for row in cells]
-        width = max(map(len, filled))
-        for index, row in enumerate(cells):
-            if len(row) == 1 < width and len(words := _words(row[0])) == width:
-                cells[index] = filled[index] = words
-        if len(set(map(len, filled))) == 1:
-            cells[:] = filled
-    last = [cell for cell in cells[-1] if not is_number(cell)] or cells[-1]
-    if all(map(_in_apostrophes, last)):
-        cells[:] = [[cell[1:-1] if _in_apostrophes(cell) else cell for cell in row] for row in cells]
-
-
-def _strip_punctuation(cells: list[Row]) -> None:
-    """Rows copied from a program end in semicolons, or are pairs in brackets."""
-    if all(row[-1].endswith(";") for row in cells):
-        for row in cells:
-            row[-1:] = filter(None, [row[-1].rstrip("; ")]) if row[1:] else row
-    if all(len(row) > 1 and _BRACKETED.fullmatch(" ".join(row)) for row in cells):
-        for row in cells:
-            row[0], row[-1] = row[0][1:], row[-1][:-1]
-            row[:] = [cell.strip(" '\"") for cell in row]
-
-
-def _in_apostrophes(cell: str) -> bool:
-    return len(cell) > 2 and cell[0] == cell[-1] == "'"

@@ -1,0 +1,68 @@
+"""What people call the columns of a table of edges."""
+
+import re
+
+from rumormill.topologies.tables.cells import Row
+
+Pair = tuple[int, int]
+
+# Nobody would give these names to two nodes.
+_PLAIN = "source/target src/dst source/destination src/dest source/dest src/tgt from/to"
+_OTHER = """src/trg src/target source/sink origin/destination origin/dest sender/receiver sender/recipient
+    head/tail parent/child caller/callee follower/followee follower/followed citing/cited ego/alter
+    node/neighbor node/neighbour person/friend user/friend name/friend provider/customer left/right
+    first/second quelle/ziel von/nach origen/destino origem/destino origine/destinazione source/cible
+    départ/arrivée van/naar откуда/куда 起点/终点 u/v i/j start/end"""
+_PLAIN_PAIRS = [pair.split("/") for pair in _PLAIN.split()]
+_PAIRS = _PLAIN_PAIRS + [pair.split("/") for pair in _OTHER.split()]
+_FILLER = re.compile(r"node|vertex|name|id$|^id")
+_TWINS = re.compile(r"(.{2,}?|v)([01ax])")  # station1, person_a, and R's V1
+_DETAIL = "type|port|interface|lat(itude)?|lon(g|gitude)?|lng|time(stamp)?|date|year|x|y"
+_OF_AN_END = re.compile(rf"(from|to|source|target|src|dst|dest)?({_DETAIL})(from|to|[012abxy])?")
+_OF_AN_EDGE = re.compile(
+    r"|id|index|no|row|unnamed0|key|label|kind|(edge)?weight|value|count|cost|length|dist(ance)?|notes?|comments?"
+)
+
+
+def key(name: str) -> str:
+    return re.sub(r"[\W_]", "", name.casefold())
+
+
+def is_generic(name: str) -> bool:
+    """Such as "Node" or "Vertex ID"."""
+    return bool(key(name)) and not _FILLER.sub("", key(name))
+
+
+def is_data(name: str) -> bool:
+    """Such as "weight" or "from_port"."""
+    return bool(_OF_AN_EDGE.fullmatch(key(name)) or _OF_AN_END.fullmatch(key(name)))
+
+
+def is_plain_header(row: Row) -> bool:
+    keys = {_FILLER.sub("", key(cell)) for cell in row[:1000]}
+    return any(keys.issuperset(pair) for pair in _PLAIN_PAIRS)
+
+
+def named_ends(row: Row) -> list[Pair]:
+    """The pairs of columns whose names could be those of an edge's ends, the likeliest first."""
+    if len(row) > 1000:
+        return []
+    keys = [key(cell) for cell in row]
+    ids = [_FILLER.sub("", name) if name.endswith("id") else "" for name in keys]  # a node is its id
+    found = [
+        (names.index(u), names.index(v))
+        for names in (keys, ids, [_FILLER.sub("", name) for name in keys])
+        for u, v in _PAIRS
+        if u in names and v in names
+    ]
+    twins = [  # from_station and to_station, or AirportFrom and AirportTo
+        (i, name.replace(u, v, 1))
+        for u, v in _PLAIN_PAIRS
+        for i, name in enumerate(keys)
+        if name.startswith(u) or name.endswith(u)
+    ]
+    for i, name in enumerate(keys):
+        if (parts := _TWINS.fullmatch(name)) and not name.isdigit():
+            twins.append((i, parts[1] + chr(ord(parts[2]) + 1)))
+    found += [(i, keys.index(twin)) for i, twin in twins if twin in keys and not is_data(twin)]
+    return list(dict.fromkeys(found))
