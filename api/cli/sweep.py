@@ -1,5 +1,6 @@
 """rumormill sweep"""
 
+import logging
 import re
 import sys
 from collections.abc import Iterable, Sequence
@@ -75,6 +76,10 @@ def command(
         raise OptionError("name at least one network, as in --topology barbell:16.")
     if workers is not None and scheduler is not None:
         raise OptionError("give --workers or --scheduler, not both: a cluster has its own workers.")
+    if scheduler is not None:
+        logging.disable(
+            logging.ERROR
+        )  # Dask logs a traceback for a lost connection, which gets a message here
     params, seeds = _params(given["params"]), _seeds(given["seeds"])
     axes = Axes.of(topologies, given["algorithms"], params, given["k"] or None, given["faults"], seeds)
     fixed = {key: given[key] for key in ("source", "max_rounds", "until")}

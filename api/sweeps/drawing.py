@@ -22,6 +22,7 @@ except ImportError:
 # Okabe and Ito's colors, which color-blind readers can tell apart. The markers serve in black and white.
 COLORS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555"]
 MARKERS = "os^Dv<>ph*"
+DASHES = [(0, (8, 2)), "--", "-.", ":"]
 STYLE: Any = {
     "font.size": 9,
     "axes.titlesize": 9,
@@ -128,8 +129,10 @@ def _bound(ax: Axes, chart: Chart, series: Series, number: int) -> list[Line2D]:
     known = sum(point.bound is not None for point in points)
     if not known:
         return []
-    label = f"proven bound{', without faults' if series.has_faults else ''}"
-    look: Any = {"ls": "--"} if chart.numeric and known > 1 else {"ls": " ", "marker": "_", "markersize": 10}
+    label = f"its proven bound{', without faults' if series.has_faults else ''}"
+    look: Any = {"ls": " ", "marker": "_", "markersize": 10}
+    if chart.numeric and known > 1:
+        look = {"ls": DASHES[number % len(DASHES)]}
     return ax.plot(xs, bounds, color=_color(number), linewidth=1, label=label, **look)
 
 
@@ -174,6 +177,8 @@ def _axes(ax: Axes, chart: Chart, xscale: str, yscale: str) -> None:
         if gaps and min(gaps) > sum(gaps) / 11:  # few enough to have a tick each
             ax.xaxis.set_major_locator(FixedLocator(places))
             ax.xaxis.set_minor_locator(FixedLocator([]))
+        elif places[-1] < 300 * places[0]:
+            ax.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         _label_log(ax.xaxis, plain)
     else:
         whole = all(isinstance(x, int) for x in places)

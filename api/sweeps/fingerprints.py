@@ -97,7 +97,7 @@ class _Overlay(dict[int, tuple[object, str]]):
 
 def _installed(module_name: object) -> bool:
     module = sys.modules.get(str(module_name))
-    return module is not None and not is_users(module)
+    return module is not None and module_name != "__main__" and not is_users(module)
 
 
 def _function(function: FunctionType) -> Iterator[object]:

@@ -61,9 +61,8 @@ class Reader:
         marks = {codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be"}
         self.dialect = Dialect(marks.get(start[:2], "utf-8"))
         self._errors = "surrogateescape" if self.dialect.encoding == "utf-8" else "replace"
-        self._text = io.TextIOWrapper(file, self.dialect.encoding, self._errors, newline="")
         csv.field_size_limit(max(csv.field_size_limit(), LONGEST_LINE))
-        self._lines = self._read_lines()
+        self._lines = self._read_lines(file)
         if start:
             self._find_header()
 
@@ -80,11 +79,12 @@ class Reader:
                     seeds.add(low)
                     yield row
 
-    def _read_lines(self) -> Iterator[str]:
-        while line := self._text.readline(LONGEST_LINE):
-            self._number += 1
-            self._pending.append(line)
-            yield line.lstrip("\ufeff").removesuffix("\x1a")  # joined files have marks in the middle
+    def _read_lines(self, file: io.BufferedReader) -> Iterator[str]:
+        with io.TextIOWrapper(file, self.dialect.encoding, self._errors, newline="") as text:
+            while line := text.readline(LONGEST_LINE):
+                self._number += 1
+                self._pending.append(line)
+                yield line.lstrip("\ufeff").removesuffix("\x1a")  # joined files have marks in the middle
 
     def _keep(self) -> None:
         text = "".join(self._pending)

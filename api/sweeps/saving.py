@@ -5,7 +5,7 @@ import os
 import sys
 import time
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -74,7 +74,9 @@ def open_output(path: Path) -> Iterator[Output]:
     except OSError as error:
         problem = error.strerror if path.parent.is_dir() else f"there is no folder {path.parent}"
         raise SweepError(f"cannot write to {path}: {problem}.") from None
-    with open(descriptor, "rb") as file:
+    with ExitStack() as stack:
+        stack.callback(os.close, descriptor)
+        file = stack.enter_context(open(descriptor, "rb", closefd=False))  # the reader closes it at its end
         try:
             _lock(descriptor)
         except OSError as error:
