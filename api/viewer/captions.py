@@ -39,7 +39,7 @@ def ending(trace: Trace, last: dict[str, Any]) -> dict[str, str | None]:
         verdict = f"cut short after {rounds}"
         warning = f"This trace was cut short. It holds {rounds}, and not the end of the run."
     elif trace.status == "error":
-        verdict = f"error after {rounds}"
+        verdict = "ended in an error"
         warning = plain(f"The run ended in an error ({trace.end['kind']}): {trace.end['error']}")
     elif trace.status == "incomplete":
         verdict, warning = f"incomplete after {rounds}", f"The goal was not met: all finished, but {gaps}."

@@ -67,6 +67,7 @@ def _tell(trace: Trace) -> Story:
         **captions.ending(trace, frames[-1]),
         "k": trace.k,
         "bound": trace.bound,
+        "builtIn": trace.header["built_in"],
         "faulty": bool(trace.faults),
         "frames": frames,
         "listings": list(listings),

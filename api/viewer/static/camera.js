@@ -26,8 +26,19 @@ export class Camera {
     return this.fitted * this.zoom;
   }
 
+  /** The point of the layout at the stage's top left. */
+  get corner() {
+    return {
+      x: this.center.x - this.width / 2 / this.scale,
+      y: this.center.y - this.height / 2 / this.scale,
+    };
+  }
+
   toScreen({ x, y }) {
-    return { x: (x - this.center.x) * this.scale + this.width / 2, y: (y - this.center.y) * this.scale + this.height / 2 };
+    return {
+      x: (x - this.center.x) * this.scale + this.width / 2,
+      y: (y - this.center.y) * this.scale + this.height / 2,
+    };
   }
 
   pan(dx, dy) {

@@ -4,18 +4,33 @@ import { byId, html, rem, svg } from "./dom.js";
 import { clamp } from "./numbers.js";
 import { counted, figure } from "./words.js";
 
-const FAR = 4; // a bound over so many times the run goes beyond a break in the axis
+const FAR = 3; // a bound over so many times the run goes beyond a break in the axis
 
 const shareOf = (part, whole) => (whole ? part / whole : 1);
 
 function seriesOf({ frames, k }) {
   const most = frames.reduce((top, frame) => Math.max(top, frame.calls), 1);
-  const ofNodes = (key) => ({ key, share: (frame) => shareOf(frame[key], frame.survivors), read: (frame) => figure(frame[key]) });
-  const ofCalls = (key) => ({ key, share: (frame) => frame[key] / most, read: (frame) => figure(frame[key]), lower: true });
+  const ofNodes = (key) => ({
+    key,
+    share: (frame) => shareOf(frame[key], frame.survivors),
+    read: (frame) => figure(frame[key]),
+  });
+  const ofCalls = (key) => ({
+    key,
+    share: (frame) => frame[key] / most,
+    read: (frame) => figure(frame[key]),
+    lower: true,
+  });
   const heard = (frame) => shareOf(frame.heard, frame.wanted);
   const percent = (frame) => `${frame.wanted ? Math.floor((100 * frame.heard) / frame.wanted) : 100}%`;
   const series = [
-    { key: "heard", name: k ? "of the goal heard" : "of neighbors heard", share: heard, read: percent, area: true },
+    {
+      key: "heard",
+      name: k ? "of the goal heard" : "of neighbors heard",
+      share: heard,
+      read: percent,
+      area: true,
+    },
     { ...ofNodes("satisfied"), name: "nodes lack nothing", absent: !k },
     { ...ofNodes("finished"), name: "finished", absent: k && !frames.some((frame) => frame.finished) },
     { ...ofCalls("calls"), name: "calls", area: true },
@@ -65,7 +80,13 @@ export class Chart {
       one.value = html("b", { "data-reading": one.key });
       const longest = this.story.frames.reduce((most, frame) => Math.max(most, one.read(frame).length), 0);
       one.value.style.minWidth = `${longest + (one.key === "heard" ? 0.7 : 0)}ch`; // so that the row keeps still
-      return html("li", {}, svg("svg", { viewBox: "0 0 20 12" }, svg("path", shape)), one.value, ` ${one.name}`);
+      return html(
+        "li",
+        {},
+        svg("svg", { viewBox: "0 0 20 12" }, svg("path", shape)),
+        one.value,
+        ` ${one.name}`,
+      );
     });
     byId("readings").replaceChildren(...items);
   }
@@ -83,13 +104,22 @@ export class Chart {
     const span = Math.max(1, rounds, broken ? 0 : bound);
     const [right, floor] = [width - 0.9 * em, height - 1.3 * em];
     this.left = Math.max(3, 0.5 * figure(this.most).length + 0.6) * em;
-    this.perRound = Math.max(1, right - this.left) * (broken ? 0.78 : 1) / span;
+    const words =
+      bound === null
+        ? "no proven bound"
+        : `bound${faulty ? " without faults" : ""}: ${counted(bound, "round")}`;
+    const beyond = broken ? Math.min(0.48 * em * words.length, width / 3) : 0;
+    this.perRound = Math.max(1, right - this.left - beyond) / span;
     const lower = { top: floor - Math.max(1.2 * em, 0.22 * height), bottom: floor };
     const upper = { top: 1.15 * em, bottom: lower.top - clamp(0.06 * height, 0.45 * em, 2 * em) };
 
     const parts = [...this.#iterations(floor, em), ...this.#axes(upper, lower, span, right, em)];
     for (const one of this.series) parts.push(this.#path(one, one.lower ? lower : upper));
-    this.future = svg("rect", { class: "future", y: upper.top - 2, height: Math.max(0, floor - upper.top + 2) });
+    this.future = svg("rect", {
+      class: "future",
+      y: upper.top - 2,
+      height: Math.max(0, floor - upper.top + 2),
+    });
     this.cursor = svg("line", { class: "cursor", y1: upper.top - 2, y2: floor });
     parts.push(this.future, this.cursor);
     if (broken) {
@@ -97,9 +127,12 @@ export class Chart {
       parts.push(svg("path", { class: "break", d: `M${x - 6} ${floor + 5}l5-10m2 10l5-10` }));
     }
     const x = broken || bound === null ? right : this.#x(bound);
-    const words = bound === null ? "no proven bound" : `bound${faulty ? " without faults" : ""}: ${counted(bound, "round")}`;
     const side = x - this.left > 15 * em ? -1 : 1;
-    const label = svg("text", { x: x + 5 * side, y: upper.bottom - 0.4 * em, "text-anchor": side < 0 ? "end" : "start" }, words);
+    const label = svg(
+      "text",
+      { x: x + 5 * side, y: upper.bottom - 0.4 * em, "text-anchor": side < 0 ? "end" : "start" },
+      words,
+    );
     const line = bound === null ? [] : [svg("line", { x1: x, x2: x, y1: upper.top - 2, y2: floor })];
     this.element.replaceChildren(...parts, svg("g", { class: "bound" }, ...line, label));
     this.show(this.#index);
@@ -116,7 +149,9 @@ export class Chart {
     if (bands.length > (frames.at(-1).at * this.perRound) / 6) return [];
     return bands.flatMap(({ iteration, from, to }, i) => {
       const [x, width] = [this.#x(from), (to - from) * this.perRound];
-      const words = [`iteration ${iteration}`, `${iteration}`].find((text) => width > 0.45 * em * text.length + 2);
+      const words = [`iteration ${iteration}`, `${iteration}`].find(
+        (text) => width > 0.45 * em * text.length + 2,
+      );
       const label = svg("text", { x: x + width / 2, y: 0.85 * em, "text-anchor": "middle" }, words);
       const band = svg("rect", { class: "band", x, width, y: 0, height: Math.max(0, floor) });
       return iteration === undefined ? [] : [...(i % 2 ? [] : [band]), ...(words ? [label] : [])];
@@ -126,7 +161,10 @@ export class Chart {
   #axes(upper, lower, span, right, em) {
     const tall = upper.bottom - upper.top > 10 * em;
     const levels = [
-      ...(tall ? [0, 25, 50, 75, 100] : [0, 100]).map((p) => [upper.bottom - (p / 100) * (upper.bottom - upper.top), p || tall ? `${p}%` : ""]),
+      ...(tall ? [0, 25, 50, 75, 100] : [0, 100]).map((p) => [
+        upper.bottom - (p / 100) * (upper.bottom - upper.top),
+        p || tall ? `${p}%` : "",
+      ]),
       [lower.top, figure(this.most)],
       [lower.bottom, ""],
     ];
@@ -136,17 +174,25 @@ export class Chart {
     ]);
     const y = lower.bottom + em;
     const step = roundStep((4 * em) / this.perRound);
-    for (let at = step; at <= span; at += step) parts.push(svg("text", { x: this.#x(at), y, "text-anchor": "middle" }, figure(at)));
+    for (let at = step; at <= span; at += step)
+      parts.push(svg("text", { x: this.#x(at), y, "text-anchor": "middle" }, figure(at)));
     return [...parts, svg("text", { x: 0, y }, "rounds run")];
   }
 
   /** Progress holds from the end of one round, so it is a line through those. Calls fill their round. */
   #path({ key, share, area, lower }, { top, bottom }) {
     const { frames } = this.story;
-    const point = (at, frame) => `${this.#x(at).toFixed(1)} ${(bottom - share(frame) * (bottom - top)).toFixed(1)}`;
+    const point = (at, frame) =>
+      `${this.#x(at).toFixed(1)} ${(bottom - share(frame) * (bottom - top)).toFixed(1)}`;
     const stride = Math.ceil(1 / (2 * this.perRound * (frames[1]?.at ?? 1))); // two points a pixel are plenty
     const kept = frames.filter((_, i) => i % stride === 0 || i === frames.length - 1);
-    const points = kept.flatMap((frame, i) => [...(lower && i ? [point(kept[i - 1].at, frame)] : []), point(frame.at, frame)]);
-    return svg("path", { class: `series ${key}`, d: `M${points.join("L")}${area ? `V${bottom}H${this.left}z` : ""}` });
+    const points = kept.flatMap((frame, i) => [
+      ...(lower && i ? [point(kept[i - 1].at, frame)] : []),
+      point(frame.at, frame),
+    ]);
+    return svg("path", {
+      class: `series ${key}`,
+      d: `M${points.join("L")}${area ? `V${bottom}H${this.left}z` : ""}`,
+    });
   }
 }

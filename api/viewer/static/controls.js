@@ -15,7 +15,8 @@ export function wireControls(viewer) {
     last: () => player.go(player.last),
     help: () => byId("keys").showModal(),
     "close-keys": () => byId("keys").close(),
-    fullscreen: () => (document.fullscreenElement ? document.exitFullscreen() : document.documentElement.requestFullscreen()),
+    fullscreen: () =>
+      document.fullscreenElement ? document.exitFullscreen() : document.documentElement.requestFullscreen(),
     theme: () => {
       const { dataset } = document.documentElement;
       dataset.theme = dataset.theme === "dark" ? "light" : "dark";
@@ -68,7 +69,8 @@ function wireStage(viewer) {
   field.onfocus = () => field.select();
   field.onchange = () => {
     const text = field.value;
-    const partly = () => network.nodes.findIndex(({ name }) => name.toLowerCase().includes(text.trim().toLowerCase()));
+    const partly = () =>
+      network.nodes.findIndex(({ name }) => name.toLowerCase().includes(text.trim().toLowerCase()));
     const node = network.find(text) >= 0 ? network.find(text) : partly();
     if (node < 0) return field.setAttribute("aria-invalid", true);
     viewer.pick(text ? node : null);

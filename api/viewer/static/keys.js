@@ -9,18 +9,25 @@ function keyTable(viewer) {
   const { player, stage, network } = viewer;
   const press = (id) => () => byId(id).hidden || byId(id).click();
   const changeSpeed = (by) => () => {
-    byId("speed").value = player.speed = SPEEDS[clamp(SPEEDS.indexOf(player.speed) + by, 0, SPEEDS.length - 1)];
+    byId("speed").value = player.speed =
+      SPEEDS[clamp(SPEEDS.indexOf(player.speed) + by, 0, SPEEDS.length - 1)];
   };
   const pan = (x, y) => () => stage.look((camera) => camera.pan(60 * x, 60 * y));
   const nextNode = (by) => () => {
     const count = network.nodes.length;
     viewer.pick(((viewer.picked ?? (by > 0 ? -1 : 0)) + by + count) % count);
   };
-  const lenses = Object.fromEntries(["all", "rumor", "node", "tree"].map((lens, i) => [i + 1, () => viewer.choose(lens)]));
+  const lenses = Object.fromEntries(
+    ["all", "rumor", "node", "tree"].map((lens, i) => [i + 1, () => viewer.choose(lens)]),
+  );
   const playing = [
     ["Space", "play or pause", { " ": press("play") }],
     ["← →", "step a round", { ArrowLeft: press("back"), ArrowRight: press("forward") }],
-    ["Page Up, Page Down", "the same, for a presenter's remote", { PageUp: press("back"), PageDown: press("forward") }],
+    [
+      "Page Up, Page Down",
+      "the same, for a presenter's remote",
+      { PageUp: press("back"), PageDown: press("forward") },
+    ],
     ["↑ ↓", "step an iteration", { ArrowUp: () => player.leap(-1), ArrowDown: () => player.leap(1) }],
     ["Home, End", "the start, the end", { Home: press("first"), End: press("last") }],
     ["[ ]", "slower, faster", { "[": changeSpeed(-1), "]": changeSpeed(1) }],
@@ -30,7 +37,11 @@ function keyTable(viewer) {
     ["N, P", "pick the next node, the previous", { n: nextNode(1), p: nextNode(-1) }],
     ["/", "find a node", { "/": () => byId("find").focus() }],
     ["Esc", "pick none", { Escape: () => viewer.pick(null) }],
-    ["+ - 0", "zoom in, out, to fit", { "+": press("zoom-in"), "=": press("zoom-in"), "-": press("zoom-out"), 0: press("fit") }],
+    [
+      "+ - 0",
+      "zoom in, out, to fit",
+      { "+": press("zoom-in"), "=": press("zoom-in"), "-": press("zoom-out"), 0: press("fit") },
+    ],
     ["W A S D", "pan", { w: pan(0, 1), a: pan(1, 0), s: pan(0, -1), d: pan(-1, 0) }],
     ["L", "given positions or force layout", { l: press("arrange") }],
   ];
@@ -44,7 +55,9 @@ function keyTable(viewer) {
 export function wireKeys(viewer) {
   const table = keyTable(viewer);
   const actions = new Map(table.flatMap(([, , keys]) => Object.entries(keys)));
-  byId("keys").querySelector("dl").append(...table.flatMap(([keys, does]) => [html("dt", {}, keys), html("dd", {}, does)]));
+  byId("keys")
+    .querySelector("dl")
+    .append(...table.flatMap(([keys, does]) => [html("dt", {}, keys), html("dd", {}, does)]));
   addEventListener("keydown", (event) => {
     const { key = "", target } = event;
     const chord = (event.ctrlKey || event.metaKey || event.altKey) && !event.getModifierState("AltGraph");

@@ -1,6 +1,6 @@
 // Where each node goes: its given position if the trace has one, or else a force layout. y is down.
 
-import { clamp, extent, range, seededRandom } from "./numbers.js";
+import { clamp, extent, quantile, range, seededRandom } from "./numbers.js";
 import { forceLayout } from "./stress.js";
 
 /** Positions are of use if at least half the nodes have one, and they are not all the same. */
@@ -9,13 +9,20 @@ export function hasPositions(network) {
   return 2 * given.length >= network.nodes.length && new Set(given.map(String)).size > 1;
 }
 
-/** The points, and the usual distance from one to the next. `aspect` is the stage's width over its height. */
+/** The points, the usual gap between two, and the usual length of an edge. `aspect` is the stage's width over its height. */
 export function layOut(network, useGiven, aspect) {
   const points = useGiven ? givenLayout(network) : stretched(forceLayout(network.neighbors), aspect);
   const { width, height } = extent(points);
   const even = Math.sqrt((width * height) / points.length) || Math.max(width, height) / points.length || 1;
-  separate(points, useGiven ? Math.min(0.25 * even, 0.8 * spacingOf(points)) : 0.62 * even);
-  return { points, spacing: spacingOf(points) };
+  const lengths = network.edges.map(([u, v]) =>
+    Math.hypot(points[u].x - points[v].x, points[u].y - points[v].y),
+  );
+  const reach = quantile(lengths, 0.5) || 2 * even;
+  separate(
+    points,
+    useGiven ? Math.min(0.25 * even, 0.8 * spacingOf(points)) : Math.min(0.62 * even, 0.6 * reach),
+  );
+  return { points, spacing: spacingOf(points), reach };
 }
 
 function givenLayout({ data: { positions }, neighbors }) {
@@ -33,11 +40,16 @@ function givenLayout({ data: { positions }, neighbors }) {
       if (!near.length) continue;
       const mean = (axis) => near.reduce((sum, point) => sum + point[axis], 0) / near.length;
       const aside = gap / neighbors[node].length ** 2;
-      points[node] = { x: mean("x") + aside * Math.cos(2.4 * node), y: mean("y") + aside * Math.sin(2.4 * node) };
+      points[node] = {
+        x: mean("x") + aside * Math.cos(2.4 * node),
+        y: mean("y") + aside * Math.sin(2.4 * node),
+      };
     }
   }
   const strays = loose.filter((node) => !points[node]);
-  strays.forEach((node, i) => (points[node] = { x: (i * gap) % 1, y: box.height / size + gap * Math.floor(i * gap + 2) }));
+  strays.forEach(
+    (node, i) => (points[node] = { x: (i * gap) % 1, y: box.height / size + gap * Math.floor(i * gap + 2) }),
+  );
   return points;
 }
 
@@ -74,6 +86,6 @@ function spacingOf(points) {
     for (const b of points) least = Math.min(least, (a.x - b.x) ** 2 + (a.y - b.y) ** 2 || Infinity);
     return Math.sqrt(least);
   });
-  const spacing = nearest.sort((a, b) => a - b)[Math.floor(points.length / 4)];
+  const spacing = quantile(nearest, 0.25);
   return Number.isFinite(spacing) ? spacing : 1;
 }

@@ -7,13 +7,22 @@ function kindsOf(lens, { data, fates, k }) {
   const when = (condition, kind) => (condition ? [kind] : []);
   const faults = [
     ...["lost", "late", "unanswered"].filter((fate) => fates.has(fate)),
-    ...when(data.cuts.some((cut) => !cut.oneWay), "cut"),
-    ...when(data.cuts.some((cut) => cut.oneWay), "oneWay"),
+    ...when(
+      data.cuts.some((cut) => !cut.oneWay),
+      "cut",
+    ),
+    ...when(
+      data.cuts.some((cut) => cut.oneWay),
+      "oneWay",
+    ),
     ...when(data.down.length, "crashed"),
   ];
   const links = when(data.links.length, "link");
   const endings = ["finished", "halted"].filter((kind) => data[kind].length);
-  const silence = when(["lost", "late", "unanswered"].some((fate) => fates.has(fate)), "unanswered");
+  const silence = when(
+    ["lost", "late", "unanswered"].some((fate) => fates.has(fate)),
+    "unanswered",
+  );
   return {
     all: ["call", ...links, "edge", "learning", ...endings, ...faults],
     rumor: ["holder", "fresh", ...when(k, "waiting"), "carrier", "idle", "trail", ...faults],
@@ -47,7 +56,11 @@ export function showLegend(lens, network, stage) {
   const entries = kindsOf(lens, network).map((kind) => {
     const parts = [sample(kind, stage.colors), (DISCS[kind] ?? ARROWS[kind] ?? LINES[kind]).legend];
     if (kind in DISCS) return html("span", {}, ...parts);
-    const button = html("button", { title: "Show or hide", "aria-pressed": !stage.hidden.has(kind) }, ...parts);
+    const button = html(
+      "button",
+      { title: "Show or hide", "aria-pressed": !stage.hidden.has(kind) },
+      ...parts,
+    );
     button.onclick = () => {
       if (!stage.hidden.delete(kind)) stage.hidden.add(kind);
       button.setAttribute("aria-pressed", !stage.hidden.has(kind));

@@ -3,18 +3,29 @@
 import { byId, html } from "./dom.js";
 import { figure } from "./words.js";
 
-const KEYWORDS = "and as async await break continue def elif else for from if in is lambda not or return while with";
-const TOKEN = new RegExp(String.raw`(#.*|"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|\b(?:${KEYWORDS.replaceAll(" ", "|")})\b)`);
+const KEYWORDS =
+  "and as async await break continue def elif else for from if in is lambda not or return while with";
+const TOKEN = new RegExp(
+  String.raw`(#.*|"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|\b(?:${KEYWORDS.replaceAll(" ", "|")})\b)`,
+);
 
-/** A comment after code is set to the right, which saves the room of the spaces before it. */
+/** To leave room for larger type, indents are halved and a comment after code is set to the right. */
 function sourceLine(line, inDocstring) {
-  const parts = inDocstring ? ["", line] : line.split(TOKEN); // plain text and tokens take turns
-  const trailing = !inDocstring && parts.at(-2)?.startsWith("#") && !line.trimStart().startsWith("#");
+  const text = line.trim();
+  const indent = line.slice(0, line.length - line.trimStart().length);
+  const parts = inDocstring ? ["", text] : text.split(TOKEN); // plain text and tokens take turns
+  const trailing = parts.at(-2)?.startsWith("#") && !text.startsWith("#");
   const [comment] = trailing ? parts.splice(-2) : [];
   parts.push(parts.pop().trimEnd());
-  const kind = (token) => (inDocstring || token[0] === "#" ? "comment" : /^\w/.test(token) ? "keyword" : "string");
-  const code = html("code", {}, ...parts.map((part, i) => (i % 2 ? html("span", { class: kind(part) }, part) : part)));
-  code.style.setProperty("--indent", `${line.length - line.trimStart().length}ch`);
+  const kind = (token) =>
+    inDocstring || token[0] === "#" ? "comment" : /^\w/.test(token) ? "keyword" : "string";
+  const code = html(
+    "code",
+    {},
+    ...parts.map((part, i) => (i % 2 ? html("span", { class: kind(part) }, part) : part)),
+  );
+  code.prepend(html("span", { class: "indent" }, indent));
+  code.style.setProperty("--indent", `${indent.length}ch`);
   return html("li", {}, code, ...(comment ? [html("span", { class: "comment" }, comment)] : []));
 }
 
@@ -40,7 +51,8 @@ export class Listing {
   show(index) {
     const frame = this.story.frames[index];
     byId("round").textContent = frame.at ? figure(frame.at - 1) : "start";
-    for (const key of ["iteration", "phase", "slot"]) byId(key).textContent = byId(key).title = frame[key] ?? "–";
+    for (const key of ["iteration", "phase", "slot"])
+      byId(key).textContent = byId(key).title = frame[key] ?? "–";
     byId("phase").classList.toggle("long", frame.phase?.length > 10);
 
     const lines = this.story.listings[frame.listing ?? 0];

@@ -7,9 +7,9 @@ export const LINES = {
   fogged: { color: "fog", width: 0.6 },
   edge: { color: "edge", width: 0.6, legend: "edge" },
   own: { color: "soft", width: 0.7, legend: "its edge" },
-  link: { color: "link", width: 2.2, number: 1, legend: "link, with its iteration" },
+  link: { color: "link", width: 1.7, number: 1, legend: "link, by iteration" },
   branch: { color: "link", width: 3, number: 1, legend: "link of the tree" },
-  trail: { color: "rumor-ink", width: 1.5, legend: "way it can have come" },
+  trail: { color: "rumor-ink", width: 1.5, legend: "its possible path" },
   cut: { color: "fault", width: 1, dash: [2, 2.5], sign: "bars", legend: "cut" },
   oneWay: { color: "fault", width: 1, dash: [2, 2.5], sign: "stop", legend: "cut one way" },
 };
@@ -17,7 +17,7 @@ export const LINES = {
 export const ARROWS = {
   idle: { color: "edge", width: 0.8, legend: "other call" },
   call: { color: "call", width: 1.3, legend: "call" },
-  carrier: { color: "call", width: 1.6, legend: "call that spread it" },
+  carrier: { color: "call", width: 1.6, legend: "spreading call" },
   late: { color: "fault", width: 1.2, dash: [0.8, 2], sign: "clock", legend: "delayed call" },
   unanswered: { color: "fault", width: 1.1, dash: [3, 2], legend: "no answer" },
   lost: { color: "fault", width: 1.3, sign: "cross", legend: "lost call" },
@@ -27,9 +27,9 @@ export const DISCS = {
   fogged: { fill: "fog", size: 0.55, nameless: true, legend: "unknown to it" },
   outside: { fill: "edge", size: 0.45, nameless: true, legend: "not in the tree" },
   plain: { fill: "paper", ring: "soft", legend: "has not heard it" },
-  learning: { fill: "paper", ring: "soft", share: 0.65, legend: "share of rumors heard" },
-  finished: { fill: "paper", ring: "ink", weight: 2, share: 1, legend: "finished" },
-  halted: { fill: "paper", ring: "ink", weight: 2, share: 1, square: true, legend: "halted" },
+  learning: { fill: "blank", ring: "soft", share: 0.65, legend: "share of rumors heard" },
+  finished: { fill: "blank", ring: "ink", weight: 1.6, gap: true, share: 1, legend: "finished" },
+  halted: { fill: "blank", ring: "ink", weight: 2, share: 1, square: true, legend: "halted" },
   holder: { fill: "rumor", ring: "soft", legend: "has heard it" },
   fresh: { fill: "rumor", ring: "ink", halo: "rumor", legend: "just heard" },
   waiting: { fill: "paper", ring: "ink", weight: 1.6, dash: [2, 1.6], legend: "must still hear it" },
@@ -37,15 +37,24 @@ export const DISCS = {
   unheard: { fill: "paper", ring: "ink", weight: 1.6, dash: [2, 1.6], legend: "neighbor unheard" },
   afar: { fill: "rumor-pale", size: 0.85, legend: "heard from afar" },
   near: { fill: "rumor", ring: "ink", legend: "its tree before its last link" },
-  far: { fill: "other", ring: "ink", legend: "the tree that link joined on" },
-  crashed: { fill: "paper", ring: "fault", weight: 1.4, crossed: true, legend: "crashed" },
+  far: { fill: "other", ring: "ink", legend: "the tree it joined on" },
+  crashed: { fill: "fault", ring: "fault", weight: 2.4, size: 0.9, crossed: true, legend: "crashed" },
+};
+
+const SIGNS = {
+  cross: new Path2D("M-1 -1L1 1M-1 1L1 -1"),
+  bars: new Path2D("M-.45 -1.3V1.3M.45 -1.3V1.3"),
+  stop: new Path2D("M1 -1.3V1.3M-1 -.7L.3 0L-1 .7z"),
+  clock: new Path2D("M.8 0H0V-.8"),
 };
 
 const TURN = 2 * Math.PI;
+const FONT = getComputedStyle(document.body).fontFamily;
 
 export function readColors() {
   const style = getComputedStyle(document.documentElement);
-  const names = "paper ink soft edge fog call link link-ink rumor rumor-pale rumor-ink fault other on-fill";
+  const names =
+    "paper ink soft edge fog blank call link link-ink rumor rumor-pale rumor-ink fault other on-fill";
   return Object.fromEntries(names.split(" ").map((name) => [name, style.getPropertyValue(`--${name}`)]));
 }
 
@@ -60,7 +69,7 @@ export class Pen {
     this.context.clearRect(0, 0, width + 1, height + 1);
     this.context.textAlign = "center";
     this.context.textBaseline = "middle";
-    Object.assign(this, { radius, colors, unit: clamp(radius / 7, 0.75, 4) });
+    Object.assign(this, { radius, colors, unit: clamp(radius / 7, 0.7, 4) });
   }
 
   /** Sets the color, width and dashes of what follows. */
@@ -68,6 +77,11 @@ export class Pen {
     this.context.strokeStyle = this.context.fillStyle = this.colors[color];
     this.context.lineWidth = width * this.unit;
     this.context.setLineDash(dash.map((length) => length * this.unit));
+  }
+
+  /** Lines one pixel wide are by far the quickest to draw, and where many cross they are clearer too. */
+  thin() {
+    this.context.lineWidth = Math.min(this.context.lineWidth, 1 / devicePixelRatio);
   }
 
   /** One stroke for each line: without a GPU, one path of many crossing lines is far slower. */
@@ -87,7 +101,7 @@ export class Pen {
   arrow(a, b, style, grown = 1, clearance = this.radius + this.unit) {
     const { context } = this;
     const length = Math.hypot(b.x - a.x, b.y - a.y) || 1;
-    const bend = Math.min(0.24, (17 * this.unit) / length);
+    const bend = Math.min(0.32, (16 * this.unit) / length);
     const bow = { x: (a.x + b.x) / 2 + (b.y - a.y) * bend, y: (a.y + b.y) / 2 - (b.x - a.x) * bend };
     const along = (s, t = s) => between(between(a, bow, s), between(bow, b, s), t);
     const start = Math.min(clearance / length, 0.35);
@@ -111,13 +125,7 @@ export class Pen {
   /** A fault's sign, at a point of the way from a to b. */
   sign(kind, at, a, b) {
     const { context } = this;
-    const size = Math.max(2.6 * this.unit, 3);
-    const strokes = {
-      cross: [[-1, -1, 1, 1], [-1, 1, 1, -1]],
-      bars: [[-0.45, -1.3, -0.45, 1.3], [0.45, -1.3, 0.45, 1.3]],
-      stop: [[0.6, -1.3, 0.6, 1.3], [-0.9, -1, 0.3, 0], [-0.9, 1, 0.3, 0]],
-      clock: [[0, 0, 0.8, 0], [0, 0, 0, -0.8]],
-    }[kind];
+    const size = Math.max(2.8 * this.unit, 3);
     context.save();
     context.translate(at.x, at.y);
     context.rotate(Math.atan2(b.y - a.y, b.x - a.x));
@@ -126,7 +134,9 @@ export class Pen {
     this.circle({ x: 0, y: 0 }, 1.2 * size);
     context.fill();
     if (kind === "clock") context.stroke();
-    for (const [x, y, toX, toY] of strokes) this.line({ x: x * size, y: y * size }, { x: toX * size, y: toY * size });
+    context.scale(size, size);
+    context.lineWidth /= size;
+    context.stroke(SIGNS[kind]);
     context.restore();
   }
 
@@ -150,12 +160,16 @@ export class Pen {
       context.fill();
       outline();
     }
+    if (style.gap) {
+      this.use({ color: "paper", width: 1.8 + style.weight });
+      context.stroke();
+    }
     if (style.ring) {
       this.use({ color: style.ring, width: 0.65 * (style.weight ?? 1), dash: style.dash });
       context.stroke();
     }
     for (const slope of style.crossed ? [1, -1] : []) {
-      const reach = 0.7 * radius;
+      const reach = 1.15 * radius;
       this.line({ x: at.x - reach, y: at.y - slope * reach }, { x: at.x + reach, y: at.y + slope * reach });
     }
   }
@@ -168,11 +182,15 @@ export class Pen {
     this.context.globalAlpha = 1;
   }
 
-  /** The ring round the picked node. */
+  /** The sights round the picked node. */
   pick(at) {
-    this.use({ color: "ink", width: 1.2 });
-    this.circle(at, this.radius + 2.2 * this.unit + 1);
-    this.context.stroke();
+    const radius = this.radius + 2.8 * this.unit + 2;
+    this.use({ color: "ink", width: 1.4 + 1 / this.unit });
+    for (const quarter of [0, 1, 2, 3]) {
+      this.context.beginPath();
+      this.context.arc(at.x, at.y, radius, (TURN * (quarter + 0.17)) / 4, (TURN * (quarter + 0.83)) / 4);
+      this.context.stroke();
+    }
   }
 
   /** A link's iteration. */
@@ -187,7 +205,7 @@ export class Pen {
   }
 
   font(size, weight) {
-    const font = `${weight} ${size.toFixed(1)}px system-ui, "Segoe UI", "Liberation Sans", Arial, sans-serif`;
+    const font = `${weight} ${size.toFixed(1)}px ${FONT}`;
     if (font !== this.lastFont) this.context.font = this.lastFont = font;
     this.drop = 0.05 * size;
   }

@@ -41,7 +41,9 @@ export class Network {
   }
 
   calls(frame) {
-    return FATES.flatMap((fate) => inPairs(this.data.calls[frame][fate]).map(([from, to]) => ({ from, to, fate })));
+    return FATES.flatMap((fate) =>
+      inPairs(this.data.calls[frame][fate]).map(([from, to]) => ({ from, to, fate })),
+    );
   }
 
   /** Each [sender, receiver]. Two nodes that call each other get one copy each. */
@@ -108,7 +110,8 @@ export class Network {
     const dead = new Set(lasting("down").map((span) => span.node));
     const severed = new Set(lasting("cuts").flatMap(({ node, to }) => [`${node} ${to}`, `${to} ${node}`]));
     if (this.k === null || dead.has(rumor) || (this.data.source ?? rumor) !== rumor) return new Set();
-    const open = (u) => this.neighbors[u].filter((v) => !dead.has(v) && !(severed.size && severed.has(`${u} ${v}`)));
+    const open = (u) =>
+      this.neighbors[u].filter((v) => !dead.has(v) && !(severed.size && severed.has(`${u} ${v}`)));
     return new Set(hopsFrom(rumor, open, this.k === "all" ? Infinity : this.k).keys());
   }
 }

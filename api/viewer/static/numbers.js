@@ -7,6 +7,9 @@ export const range = (count) => Array.from({ length: count }, (_, i) => i);
 /** [a, b, c, d] gives [[a, b], [c, d]]. */
 export const inPairs = (flat = []) => range(flat.length / 2).map((i) => [flat[2 * i], flat[2 * i + 1]]);
 
+export const quantile = (values, share) =>
+  Float64Array.from(values).sort()[Math.floor(share * values.length)];
+
 /** The box round some points. */
 export function extent(points) {
   const xs = points.map((point) => point.x);

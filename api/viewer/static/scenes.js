@@ -6,10 +6,13 @@ const ARROW_OF = { answered: "call", doubled: "call", late: "late", lost: "lost"
 
 const linkLine = ({ node, to, iteration }) => ({ kind: "link", from: node, to, number: iteration });
 
-const callArrows = (network, frame) => network.calls(frame).map(({ from, to, fate }) => ({ kind: ARROW_OF[fate], from, to }));
+const callArrows = (network, frame) =>
+  network.calls(frame).map(({ from, to, fate }) => ({ kind: ARROW_OF[fate], from, to }));
 
 function cutLines(network, frame) {
-  return network.spans("cuts", frame).map(({ node, to, oneWay }) => ({ kind: oneWay ? "oneWay" : "cut", from: node, to }));
+  return network
+    .spans("cuts", frame)
+    .map(({ node, to, oneWay }) => ({ kind: oneWay ? "oneWay" : "cut", from: node, to }));
 }
 
 function withCrashes(network, frame, discs) {
@@ -41,13 +44,20 @@ function oneRumor(network, frame, rumor) {
     if (holders.has(node)) return { kind: isFresh(node) ? "fresh" : "holder" };
     return { kind: audience.has(node) ? "waiting" : "plain" };
   });
-  const trails = [...holders].flatMap(([to, { senders }]) => senders.map((from) => ({ kind: "trail", from, to })));
+  const trails = [...holders].flatMap(([to, { senders }]) =>
+    senders.map((from) => ({ kind: "trail", from, to })),
+  );
   const arrows = callArrows(network, frame).map((arrow) => {
     const { kind, from, to } = arrow;
     if (told(from, to) || told(to, from)) return { kind: "carrier", from, to };
     return kind !== "call" && holders.has(from) !== holders.has(to) ? arrow : { kind: "idle", from, to };
   });
-  return { ground: "edge", discs: withCrashes(network, frame, discs), lines: [...trails, ...cutLines(network, frame)], arrows };
+  return {
+    ground: "edge",
+    discs: withCrashes(network, frame, discs),
+    lines: [...trails, ...cutLines(network, frame)],
+    arrows,
+  };
 }
 
 /** A node is never told of a fault, so none is drawn here but its own crash. */
@@ -58,9 +68,16 @@ function oneNode(network, frame, node) {
   for (const other of neighbors) discs[other] = { kind: heard.has(other) ? "heard" : "unheard" };
   discs[node] = { kind: network.nodesThatAre("down", frame).has(node) ? "crashed" : "heard" };
   const arrows = inbox.filter((from) => from !== callee).map((from) => ({ kind: "call", from, to: node }));
-  if (callee !== undefined) arrows.push({ kind: inbox.includes(callee) ? "call" : "unanswered", from: node, to: callee });
+  if (callee !== undefined)
+    arrows.push({ kind: inbox.includes(callee) ? "call" : "unanswered", from: node, to: callee });
   const edges = neighbors.map((to) => ({ kind: "own", from: node, to }));
-  return { ground: "fogged", discs, lines: [...edges, ...links.map(linkLine)], arrows, named: [node, ...neighbors] };
+  return {
+    ground: "fogged",
+    discs,
+    lines: [...edges, ...links.map(linkLine)],
+    arrows,
+    named: [node, ...neighbors],
+  };
 }
 
 function oneTree(network, frame, root) {

@@ -21,7 +21,11 @@ export class Viewer {
   /** Without `story.network` there is no stage, and only the charts and the listing play. */
   constructor(story) {
     this.story = story;
-    this.player = new Player(story.frames, () => this.#refresh(), (share) => this.stage?.grow(share));
+    this.player = new Player(
+      story.frames,
+      () => this.#refresh(),
+      (share) => this.stage?.grow(share),
+    );
     this.chart = new Chart(story, (frame) => this.player.go(frame));
     this.listing = new Listing(story);
     if (!story.network) return;
@@ -36,9 +40,11 @@ export class Viewer {
     const { round, lens, node } = readAddress();
     if (this.network) {
       const found = this.network.find(node);
-      this.picked = found >= 0 ? found : this.network.data.source;
+      this.picked = found >= 0 ? found : lens === "all" ? null : this.network.data.source;
       const usual = found >= 0 ? "node" : this.picked === null ? "all" : "rumor";
-      this.choose(this.lenses.includes(lens) ? lens : usual);
+      const unknown = node !== null && found < 0;
+      this.choose(unknown ? "all" : this.lenses.includes(lens) ? lens : usual);
+      if (unknown) Object.assign(byId("find"), { value: node }).setAttribute("aria-invalid", true);
     }
     const frame = this.story.frames.findIndex(({ at }) => at > (round ?? -1));
     this.player.go(frame < 0 ? Infinity : frame);
@@ -46,10 +52,11 @@ export class Viewer {
 
   choose(lens) {
     if (!this.lenses.includes(lens)) return;
-    this.lens = document.body.dataset.showing = lens;
+    this.lens = lens;
     if (lens !== "all") this.picked ??= this.network.data.source ?? busiestNode(this.network);
-    for (const button of byId("lenses").children) button.setAttribute("aria-pressed", button.dataset.lens === lens);
-    byId("find").value = lens === "all" ? "" : this.network.name(this.picked);
+    for (const button of byId("lenses").children)
+      button.setAttribute("aria-pressed", button.dataset.lens === lens);
+    byId("find").value = this.picked === null ? "" : this.network.name(this.picked);
     byId("find").removeAttribute("aria-invalid");
     this.redrawLegend();
     this.#refresh();
@@ -67,22 +74,24 @@ export class Viewer {
   }
 
   #refresh() {
-    const { story, network, lens, player } = this;
+    const { story, network, lens, picked, player } = this;
     const { frame } = player;
-    const picked = lens === "all" ? null : this.picked;
     const { at } = story.frames[frame];
     byId("scrub").value = frame;
     byId("position").textContent = `${figure(at)} of ${counted(story.frames.at(-1).at, "round")}`;
     byId("play").setAttribute("aria-label", player.playing ? "Pause" : "Play");
     this.chart.show(frame);
     this.listing.show(frame);
-    const lensInAddress = lens === "all" && (network?.data.source ?? null) === null ? null : lens;
-    writeAddress({ round: at ? at - 1 : null, lens: lensInAddress, node: picked === null ? null : network.name(picked) });
+    writeAddress({
+      round: at ? at - 1 : null,
+      lens: network ? lens : null,
+      node: picked === null ? null : network.name(picked),
+    });
     if (!network) return;
 
     this.stage.show({ ...LENSES[lens](network, frame, picked), picked });
     this.details.show(lens, frame, picked);
-    byId("witness").hidden = !network.data.witness || !["node", "tree"].includes(lens);
-    if (!byId("witness").hidden) showProof(network, frame, picked, story.faulty, (node) => this.pick(node));
+    byId("witness").hidden = !network.data.witness || picked === null || lens === "rumor";
+    if (!byId("witness").hidden) showProof(network, frame, picked, story, (node) => this.pick(node));
   }
 }

@@ -16,7 +16,14 @@ export function witnessTree(network, root, frame) {
 
   function grow(node, parent, iteration) {
     const other = parent !== null && (parent.other || iteration === order);
-    const member = { node, parent, iteration, other, again: seen.has(node), depth: parent ? parent.depth + 1 : 0 };
+    const member = {
+      node,
+      parent,
+      iteration,
+      other,
+      again: seen.has(node),
+      depth: parent ? parent.depth + 1 : 0,
+    };
     members.push(member);
     seen.add(node);
     const earlier = linksOf[node].filter((link) => link.iteration < iteration);
