@@ -5,9 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-from rumormill.topologies.model import BadTopology
 from rumormill.topologies.options import Options
-from rumormill.topologies.phrases import quoted
 from rumormill.topologies.tables.rows import Rows, split_rows
 
 
@@ -41,24 +39,3 @@ class Document:
     @property
     def last_line(self) -> int:
         return self.line_at(len(self.text.rstrip()))
-
-
-def whole(word: str, what: str, line: int) -> int:
-    if not (word.isascii() and word.isdigit()):
-        raise BadTopology(f"{what} must be a whole number, not {quoted(word)}.", line)
-    if len(word) > 100:
-        raise BadTopology(f"{what} has {len(word):,} digits, which is past every limit.", line)
-    return int(word)
-
-
-def numbered(word: str, count: int, line: int) -> str:
-    """The id of a node in a format that numbers them from 1."""
-    node = whole(word, "a node", line)
-    if not 1 <= node <= count:
-        raise BadTopology(f"there is no node {node}: the header declares nodes 1 to {count}.", line)
-    return str(node)
-
-
-def cut_off(declared: int, found: int, things: str, line: int, remedy: str = "") -> BadTopology:
-    problem = f"the file ends after {found:,} of the {declared:,} {things} that it declares"
-    return BadTopology(f"{problem}, so it seems cut off.{remedy}", line)

@@ -28,7 +28,6 @@ def suggestion(word: str, known: Iterable[str]) -> str:
 
 def option(name: str, value: object) -> str:
     """A reading option, in the spelling of both the command line and Python."""
-    flag = name.replace("_", "-")
     if isinstance(value, bool):
-        return f"--{'' if value else 'no-'}{flag} ({name}={value})"
-    return f"--{flag} {value} ({name}={value!r})"
+        return f"--{'' if value else 'no-'}{name} ({name}={value})"
+    return f"--{name} {value} ({name}={value!r})"

@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tarfile
 import zipfile
+from pathlib import Path
 
 import pytest
 from graph_text import noted, spelt
@@ -152,6 +153,17 @@ def test_topohub_names():
     for name, words in [("topozoo/Gaent2012", "Did you mean topozoo/Geant2012"), ("../__init__", "no such")]:
         with pytest.raises(rm.TopologyError, match=words):
             rm.load(f"topohub:{name}")
+
+
+def test_topohub_has_each_of_its_groups():
+    topohub = pytest.importorskip("topohub")
+    folder = Path(topohub.__file__).parent / "data"
+    groups = [group for group in folder.iterdir() if group.is_dir()]
+    assert groups
+    for group in groups:
+        smallest = min(group.rglob("*.json"), key=lambda path: path.stat().st_size)
+        name = smallest.relative_to(folder).with_suffix("").as_posix()
+        assert rm.load(f"topohub:{name}").number_of_edges() == len(topohub.get(name)["edges"])
 
 
 def test_topohub_names_its_extra(monkeypatch):

@@ -175,6 +175,10 @@ def test_display_names_and_coordinates_are_kept(read, text):
     assert dict(read(text).graph.nodes(data=True)) == {1: {"label": "Zürich", "pos": (8.5, 47.5)}}
 
 
+def test_thousands_of_joined_gml_files_give_the_first(read):
+    assert spelt(read('Creator "x" graph [ node [ id 1 ] ]\n' * 3000).graph) == "1"
+
+
 def test_d3_nodes_without_ids_are_their_positions(read):
     graph = read('{"nodes": [{"name": "a"}, {"name": "a"}], "links": [{"source": 1, "target": 0}]}').graph
     assert (spelt(graph), graph.nodes[1]) == ("0-1", {"label": "a"})

@@ -6,8 +6,9 @@ networkx has no reader for it.
 import re
 
 from rumormill.topologies import limits
-from rumormill.topologies.document import Document, cut_off, numbered, whole
+from rumormill.topologies.document import Document
 from rumormill.topologies.draft import Draft
+from rumormill.topologies.formats.counts import check_edges, numbered, whole
 from rumormill.topologies.model import BadTopology
 from rumormill.topologies.phrases import quoted
 
@@ -55,10 +56,6 @@ def read(document: Document) -> Draft:
             raise BadTopology(f"expected an edge such as `e 1 2`, not {quoted(text)}.", line)
     if not header:
         raise BadTopology("there is no line `p edge NODES EDGES` in it.", 1)
-    found = len(draft.ends) // 2
-    if found < declared and 2 * found != declared:  # some count each edge from both ends
-        raise cut_off(declared, found, "edges", document.last_line)
-    if found != declared:
-        draft.notes.append(f"Line {header} declares {declared:,} edges; read the {found:,} listed.")
+    check_edges(draft, declared, header, document.last_line)
     draft.number(n, header)
     return draft

@@ -7,8 +7,9 @@ import re
 from dataclasses import dataclass
 from decimal import Decimal
 
-from rumormill.topologies.document import Document, cut_off
+from rumormill.topologies.document import Document
 from rumormill.topologies.draft import Draft
+from rumormill.topologies.formats.counts import check_edges
 from rumormill.topologies.model import BadTopology
 from rumormill.topologies.phrases import counted, option, quoted, some
 from rumormill.topologies.tables.cells import SHEET_ERROR, Row, is_number
@@ -160,12 +161,8 @@ def _heed_comments(document: Document, draft: Draft) -> None:
         if kind := KONECT.match(text):
             konect = kind[1].lower()
         elif counts := _SNAP.match(text) or (_KONECT_COUNTS.match(text) if konect else None):
-            declared, found = int(counts.groups()[-1]), len(draft.ends) // 2
-            if found < declared and 2 * found != declared:  # some count each edge from both ends
-                remedy = f" To read it as it is, say {option('skip', line)}."
-                raise cut_off(declared, found, "edges", document.last_line, remedy)
-            if found != declared:
-                draft.notes.append(f"Line {line} declares {declared:,} edges; read the {found:,} listed.")
+            remedy = f" To read it as it is, say {option('skip', line)}."
+            check_edges(draft, int(counts.groups()[-1]), line, document.last_line, remedy)
             if not konect and (lacking := int(counts[1]) - len(set(draft.ends))) > 0:
                 draft.notes.append(
                     f"Left out {counted(lacking, 'node')} that line {line} counts but no edge names."

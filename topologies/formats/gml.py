@@ -97,7 +97,10 @@ def _parse(document: Document) -> _List:
             if token[0] == '"':
                 token = _ENTITY.sub(lambda entity: html.unescape(entity[0]), token[1:-1]).strip()
             values = stack[-1].values
-            values[key] = (values[key], token) if key in values else token  # networkx writes x, y so
+            if key not in values:
+                values[key] = token
+            elif isinstance(values[key], str):  # networkx writes a position as one key twice
+                values[key] = values[key], token
             key = None
         if problem:
             raise BadTopology(problem, document.line_at(match.start()))

@@ -7,8 +7,9 @@ import re
 from itertools import dropwhile
 
 from rumormill.topologies import limits
-from rumormill.topologies.document import Document, cut_off, numbered, whole
+from rumormill.topologies.document import Document
 from rumormill.topologies.draft import Draft
+from rumormill.topologies.formats.counts import cut_off, numbered, whole
 from rumormill.topologies.model import BadTopology
 from rumormill.topologies.phrases import quoted
 

@@ -5,8 +5,9 @@ networkx takes labels for ids, and stumbles over a second section of edges.
 
 import re
 
-from rumormill.topologies.document import Document, cut_off, numbered, whole
+from rumormill.topologies.document import Document
 from rumormill.topologies.draft import Draft
+from rumormill.topologies.formats.counts import cut_off, numbered, whole
 from rumormill.topologies.model import BadTopology
 from rumormill.topologies.phrases import quoted
 from rumormill.topologies.tables.cells import is_number, is_zero

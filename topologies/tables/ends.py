@@ -108,7 +108,7 @@ class Columns:
 
     def _check_alignment(self, ends: Pair) -> None:
         """A header that is one cell short may leave out the last column, or the row numbers."""
-        short = self.header and all(len(row) == len(self.header) + 1 for row in self.rows)
+        short = len(self.header) > 1 and all(len(row) == len(self.header) + 1 for row in self.rows)
         if short and self._counts_rows(0) and (0 not in ends or self._first_is_no_end((0, 1), (1, 2))):
             raise self._unclear((ends[0] + 1, ends[1] + 1), "The header is one cell short.")
 

@@ -36,7 +36,7 @@ def _drop_rules(cells: list[Row], lines: list[int]) -> None:
 def _drop_margin(cells: list[Row]) -> None:
     """The table may start further right on its sheet than its title does."""
     if not cells[-1][0]:
-        margin = min(next(i for i, cell in enumerate(row) if cell) for row in cells if len(row) > 1)
+        margin = min((i for row in cells if len(row) > 1 for i, cell in enumerate(row) if cell), default=0)
         cells[:] = [row[margin:] or row for row in cells]
 
 

@@ -1,0 +1,142 @@
+"""Tells whether a table is an adjacency matrix, and where its labels are."""
+
+from dataclasses import dataclass
+
+from rumormill.topologies.model import BadTopology
+from rumormill.topologies.phrases import option, some
+from rumormill.topologies.tables.cells import TOP, Row, is_number, is_zero
+
+# As spreadsheets write them in English, German, French, Spanish, Italian and Dutch.
+_TRUE = {"1", "true", "wahr", "vrai", "verdadero", "vero", "waar"}
+_FALSE = {"0", "false", "falsch", "faux", "falso", "onwaar"}
+WORDS = dict.fromkeys([*_TRUE, "x", "yes"], True)
+WORDS |= dict.fromkeys([*_FALSE, "", "-", ".", "no", "na", "nan", "inf"], False)
+_TOTALS = {"total", "sum"}
+_BITS = {spell(word) for word in _TRUE | _FALSE for spell in (str.lower, str.title, str.upper)} | {
+    "0.0",
+    "1.0",
+}
+
+
+@dataclass(frozen=True)
+class Shape:
+    top: int
+    """The number of rows of title."""
+    above: Row | None
+    beside: bool
+
+
+def tidied(cells: list[Row], notes: list[str]) -> list[Row]:
+    """A sheet without its totals, and with its columns' labels spelt as its rows' are."""
+    top = next((i for i, row in enumerate(cells[:TOP]) if len(row) > 3), None)
+    if top is None or not top + 2 < len(cells) <= top + len(cells[top]) + 1:
+        return cells
+    first, *body = cells[top:]
+    if body[-1][0].lower() in _TOTALS and not any(cell.lower() in _TOTALS for cell in first[:-1]):
+        body.pop()
+        notes.append("Ignored the row of totals.")
+    if first[-1].lower() in _TOTALS and not any(row[0].lower() in _TOTALS for row in body):
+        first, body = first[:-1], [row[: len(first) - 1] for row in body]
+        notes.append("Ignored the column of totals.")
+    spelling = {row[0].casefold(): row[0] for row in body}
+    if len(spelling) == len(body) and len(set(map(str.casefold, first))) == len(first):
+        spelling = {
+            mark + name: name for name in spelling if name.isdecimal() for mark in "vx"
+        } | spelling  # R's
+        first = [spelling.get(cell.casefold(), cell) for cell in first]
+    return cells[:top] + _rearranged([first, *body], notes)
+
+
+def _rearranged(cells: list[Row], notes: list[str]) -> list[Row]:
+    """The table with its rows' labels first, and without columns of remarks."""
+    first, size = cells[0], len(cells) - 1
+    if not 3 <= size < len(first) <= size + TOP or any(len(row) > len(first) for row in cells):
+        return cells
+    named = set(first)
+    for j in range(len(first)):
+        if first[j] in (heads := {row[j] if j < len(row) else "" for row in cells[1:]}):
+            continue
+        if len(heads) == size and heads <= named:
+            others = [i for i, name in enumerate(first) if i != j and name not in heads]
+            # A column of numbers without its row means that the row was lost.
+            if any(is_number(cell) for row in cells[1:] for i in others for cell in row[i : i + 1]):
+                others = []
+            order = [j, *(i for i in range(len(first)) if i != j and i not in others)]
+            if order != list(range(len(first))):
+                if others:
+                    notes.append(f"Ignored the columns of text {some([first[i] for i in others])}.")
+                return [[row[i] if i < len(row) else "" for i in order] for row in cells]
+            break
+    return cells
+
+
+def plain_shape(cells: list[Row]) -> Shape | None:
+    """How the table is a matrix, if it plainly is one."""
+    if len(cells) > max(map(len, cells[:TOP])) + TOP:
+        return None
+    for top, first in enumerate(cells[:TOP]):
+        body = cells[top + 1 :]
+        if top and len(cells[top - 1]) >= len(first) > 2:
+            break  # as wide as the table, so no title
+        if above := _labels_above(first, body):
+            return Shape(top, above, True)
+        for beside in (False, True):
+            if _plainly_values([row[beside:] for row in cells[top:]]):
+                return Shape(top, None, beside)
+        if len(first) == len(body) == len(set(first)) and _plainly_values(body):
+            return Shape(top, first, False)
+        if all(map(is_number, first[:2])):
+            break
+    return None
+
+
+def _labels_above(first: Row, body: list[Row]) -> Row | None:
+    """The columns' labels, if the rows start with the same ones."""
+    heads = {row[0] for row in body}
+    sample = [row[1:] for row in body[:2] if row[1:] or not first[0]]
+    if not any(all(is_number(cell) or cell.lower() in WORDS for cell in values) for values in sample):
+        return None
+    if heads == set(first) and len(body) == len(first) > 1 and max(map(len, body)) == len(first) + 1:
+        return first  # no cell in the corner
+    corner, *labels = first
+    if corner == "0" and len(labels) == len(heads - {"0"}) > 2:  # NumPy has no empty cell for the corner
+        in_order = labels == [row[0] for row in body]
+        return labels if in_order and all(_BITS.issuperset(row[1:]) for row in body) else None
+    if is_number(corner) or corner in heads or corner in _BITS or len(labels) < (2 if corner else 1):
+        return None
+    if (corner and len(body[0]) < 2) or (labels == ["0", "1"] and len(body) > 2):  # or pandas's edges
+        return None
+    shared = len(heads.intersection(labels))
+    return labels if shared == len(labels) or (len(labels) > 2 and 2 * shared > len(heads)) else None
+
+
+def _plainly_values(rows: list[Row]) -> bool:
+    """Zeros and ones, or a square of weights with a zero diagonal: no list of edges looks like either."""
+    n = len(rows[0]) if rows else 0
+    if n < 3 or (len(rows) != n and (n < 5 or len(rows) < 2)):
+        return False
+    if all(_BITS.issuperset(row) for row in rows):
+        return all(len(row) == n for row in rows[:-1])
+    if len(rows) != n or any(len(row) != n for row in rows):
+        return False
+    if not all(is_number(cell) for row in rows for cell in row):
+        return False
+    symmetric = rows == [*map(list, zip(*rows, strict=True))]
+    return (n > 3 or symmetric) and all(is_zero(row[i]) for i, row in enumerate(rows))
+
+
+def assumed_shape(cells: list[Row], header: bool | None) -> Shape:
+    """For a table that is a matrix because the user says so."""
+    first, last = cells[0], cells[-1]
+    if header is None:
+        header = not all(map(is_number, first[1:])) or not first[0]
+    if not header:
+        return Shape(0, None, not is_number(last[0]) or len(last) == len(cells) + 1)
+    if len(cells) == 1:
+        raise BadTopology(
+            f"there are labels, but no values. If they are values, say {option('header', False)}."
+        )
+    if len(last) > len(first):
+        return Shape(0, first, True)
+    beside = not first[0] or not is_number(last[0]) or len(first) == len(cells)
+    return Shape(0, first[beside:], beside)
