@@ -1,6 +1,6 @@
 """Matrix Market: a square matrix, as coordinates or in full, whose rows are the nodes 1 to n.
 
-networkx leaves this to SciPy, which is heavy, and refuses the Network Repository's banner with one %.
+networkx leaves this to SciPy, which is heavy, and refuses a copy that lacks its size line.
 """
 
 import re

@@ -1,6 +1,6 @@
 """Pajek's .net, with any number of sections of edges, arcs, lists and matrices.
 
-networkx takes labels for ids, and stumbles over a second section of edges.
+networkx takes labels for ids, and the heading of a second section for an edge.
 """
 
 import re
