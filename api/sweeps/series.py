@@ -16,6 +16,7 @@ from rumormill.sweeps.summary import Sweep, natural
 from rumormill.sweeps.table import COLUMNS, Row, params_of
 from rumormill.topologies.families import FAMILIES, family_name
 
+NUMBER = re.compile(r"-?\d+(\.\d+)?([eE][-+]?\d{1,2})?")
 SLOWDOWN = "slowdown"
 SIZES = ("nodes", "edges")
 RATES = [kind for kind, form in FORMS.items() if form.arguments[0] in ("rate", "fraction")]
@@ -120,8 +121,10 @@ def _groups(sweep: Sweep, x: str, y: str, by: Sequence[str], where: Mapping[str,
 
 def _value(row: Row, name: str) -> Any:
     """A column, a parameter, or the rate of a kind of fault."""
-    if name in row and name != "parameters":
+    if name in COLUMNS:
         return row[name]
+    if name in row and name != "parameters":  # a column that the user has added
+        return float(row[name]) if NUMBER.fullmatch(row[name] or "") else row[name]
     if name in row["parameters"]:
         value = row["parameters"][name]
         return value if type(value) in (int, float) else str(value)
@@ -132,10 +135,9 @@ def _value(row: Row, name: str) -> Any:
 
 
 def _number(value: Any, name: str) -> float:
-    try:
-        return float(value)
-    except ValueError:
-        raise OptionError(f"y must be a number, and {name} holds {value!r}.") from None
+    if isinstance(value, str):
+        raise OptionError(f"y must be a number, and {name} holds {value!r}.")
+    return float(value)
 
 
 def _matches(value: Any, wanted: Any) -> bool:

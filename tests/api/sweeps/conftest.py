@@ -66,9 +66,9 @@ def launch():
 
     yield start
     for process in started:
-        if process.poll() is None:
-            process.kill()
-            process.communicate()
+        with process:  # closes its pipes
+            if process.poll() is None:
+                process.kill()
 
 
 @pytest.fixture

@@ -90,6 +90,15 @@ def test_a_parameter_is_an_axis_and_a_name_is_not_markup(stored):
     assert "_$\\bad$ push-pull" in [text.get_text() for text in ax.get_legend().texts]
 
 
+def test_a_column_of_the_users_own_is_an_axis(stored):
+    pd.read_csv(stored).eval("half = nodes / 2").eval("load = calls / nodes").to_csv(stored)
+    drawn = lines(
+        rm.plot(stored, "half", "load", where={"loss": 0, "algorithm": "tree-lean"}, by="algorithm")
+    )
+    frame = pd.read_csv(stored).query("loss == 0 and algorithm == 'tree-lean'")
+    assert drawn["tree-lean"] == frame.groupby("half").load.median().to_dict()
+
+
 @pytest.mark.parametrize(("kind", "start"), [("png", b"\x89PNG"), ("svg", b"<?xml"), ("pdf", b"%PDF")])
 def test_the_command_writes_each_format(cli, stored, kind, start):
     result = cli("plot", stored, "--x", "topology", "--where", "loss=0", "--out", f"figure.{kind}")
