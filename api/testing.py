@@ -1,7 +1,6 @@
 """Hypothesis strategies for graphs and fault plans. Both shrink: to few nodes, and to few, mild faults."""
 
 from collections.abc import Collection
-from itertools import combinations
 from typing import Any
 
 import networkx as nx
@@ -31,16 +30,15 @@ def graphs(min_nodes: int = 1, max_nodes: int = 12, connected: bool = False) -> 
 
     @st.composite
     def adjacency(draw: st.DrawFn) -> dict[int, list[int]]:
-        n = draw(st.integers(min_nodes, max_nodes))
-        # A node that is its own parent starts a new component.
-        edges = {(draw(st.integers(0, v - 1 if connected else v)), v) for v in range(1, n)}
-        if n > 2:
-            edges |= set(draw(st.lists(st.sampled_from(list(combinations(range(n), 2))))))
-        if n > 3 and draw(st.integers(0, 5)) == 5:
-            edges |= set(combinations(range(draw(st.integers(3, n))), 2))
-        name = draw(st.permutations(range(n)))  # algorithms look at the order of UIDs
-        named = sorted(sorted((name[u], name[v])) for u, v in edges if u != v)
-        return {u: [b for a, b in named if a == u] for u in range(n)}
+        # A row for each node, which is what lets Hypothesis take one away: its rank among the UIDs (since
+        # algorithms look at their order), and how far back each of its earlier neighbors lies.
+        small = st.integers(0, max_nodes)
+        backs = st.lists(small, min_size=int(connected), max_size=draw(st.sampled_from([max_nodes, 2, 1])))
+        least = draw(st.integers(min_nodes, max_nodes))
+        rows = draw(st.lists(st.tuples(small, backs), min_size=least, max_size=max_nodes))
+        uid = {v: uid for uid, v in enumerate(sorted(range(len(rows)), key=lambda v: rows[v][0]))}
+        edges = {(uid[v - 1 - back % v], uid[v]) for v in range(1, len(rows)) for back in rows[v][1]}
+        return {u: sorted(max(edge) for edge in edges if min(edge) == u) for u in range(len(rows))}
 
     return st.builds(nx.Graph, adjacency())  # so that a failing example prints as Graph({...})
 

@@ -12,6 +12,7 @@ import outcome
 import trio
 from trio.lowlevel import Abort, Task
 
+from rumormill.node.parking import park
 from rumormill.node.rumors import RumorSet
 
 NEVER = sys.maxsize
@@ -82,6 +83,8 @@ class Port:
             self.trouble = self.trouble or problem
             await trio.sleep_forever()
         self.halts += 1
-        if self.halts > 100:  # its code swallows every exception, so leave it where it stands
+        if self.halts == 100:  # its code swallows every exception, so leave it where it stands
             await trio.lowlevel.permanently_detach_coroutine_object(outcome.Value(None))
+        if self.halts > 100:  # Python is dropping it, and it has swallowed that too
+            await park(None)
         raise Halt

@@ -1,0 +1,133 @@
+import random
+import subprocess
+import sys
+import threading
+
+import networkx as nx
+import pytest
+
+import rumormill as rm
+from rumormill.catalog import CATALOG
+
+BOARD = {}
+GRAPH = nx.path_graph(4)
+PRIMES = [2, 3, 5, 7]
+
+
+@pytest.mark.parametrize("algorithm", CATALOG)
+def test_every_built_in_is_local(algorithm):
+    faults = [rm.Loss(0.1), rm.Crash(1, at=2, until=4, forget=True)]
+    result = rm.check_local("cycle:5", algorithm, k=2, faults=faults, max_rounds=80)
+    assert result.rounds > 0
+
+
+async def honest(node):
+    callee = node.random.choice(node.neighbors)
+    return PRIMES[node.uid], await node.exchange({"from": {str(node.uid), "x"}}, call=callee)
+
+
+async def shares_a_global(node):
+    BOARD[node.uid] = node.uid
+    await node.exchange(None)
+    await node.exchange(sorted(BOARD))
+
+
+def shares_a_closure():
+    arrived = []
+
+    async def count(node):
+        arrived.append(node.uid)
+        await node.exchange(None)
+        return len(arrived)
+
+    return count
+
+
+async def unseeded(node):
+    await node.exchange(random.random())
+
+
+async def through_a_library(node):
+    vars(random).setdefault("board", set()).add(node.uid)
+    await node.exchange(None)
+    return len(random.board)
+
+
+def test_an_honest_algorithm_may_read_constants():
+    assert rm.check_local("path:4", honest).ok
+
+
+@pytest.mark.parametrize(
+    ("cheat", "round", "words"),
+    [
+        (shares_a_global, 1, r"message was \[0, 1, 2, 3\] in the network, but \[0\] alone"),
+        (shares_a_closure(), 1, "output was 4 in the network, but 1 alone"),
+        (unseeded, 0, "message was"),
+        (through_a_library, 1, "output was 4"),
+    ],
+)
+def test_cheats_are_caught_also_after_an_earlier_run(cheat, round, words):
+    for expected in words, "alone":
+        with pytest.raises(rm.RuleViolation, match=expected) as caught:
+            rm.check_local("path:4", cheat)
+        assert (caught.value.node, caught.value.round) == (0, round)
+    vars(random).pop("board", None)
+
+
+def distance(v):
+    return nx.shortest_path_length(GRAPH, 0, v)
+
+
+async def peeks_through_a_helper(node):
+    return distance(node.uid)
+
+
+def peeks_through_a_closure(graph):
+    world = {"adjacency": graph.adj}
+
+    async def peek(node):
+        return len(world["adjacency"])
+
+    return peek
+
+
+@pytest.mark.parametrize("cheat", [peeks_through_a_helper, peeks_through_a_closure(GRAPH)])
+def test_a_reference_to_a_graph_is_caught(cheat):
+    with pytest.raises(rm.RuleViolation, match=r"networkx graph, through `(GRAPH|world)"):
+        rm.check_local(GRAPH, cheat)
+
+
+def test_what_cannot_be_sent_to_another_process_is_replayed_here_with_a_warning():
+    lock = threading.Lock()
+
+    async def locked(node):
+        with lock:
+            return random.random()
+
+    with pytest.warns(UserWarning, match="fresh process"), pytest.raises(rm.RuleViolation):
+        rm.check_local("path:2", locked)
+
+
+@pytest.mark.parametrize("as_cell", [False, True])
+def test_from_a_script_with_no_main_guard_and_from_a_notebook(tmp_path, as_cell):
+    source = """
+import rumormill as rm
+print("top")
+seen = set()
+async def honest(node):
+    return await node.exchange(node.uid, call=node.neighbors[0])
+async def cheat(node):
+    seen.add(node.uid)
+    await node.exchange(None)
+    return len(seen)
+print(rm.check_local("path:3", honest).status)
+try:
+    rm.check_local("path:3", cheat)
+except rm.RuleViolation as error:
+    print(error.node, error.round)
+"""
+    if as_cell:
+        source = f"import asyncio\nasync def cell(): exec({source!r}, globals())\nasyncio.run(cell())"
+    (tmp_path / "script.py").write_text(source)
+    done = subprocess.run([sys.executable, "script.py"], cwd=tmp_path, capture_output=True, text=True)
+    assert (done.stdout, done.stderr) == ("top\ncomplete\n0 1\n", "")
