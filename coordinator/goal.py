@@ -9,7 +9,7 @@ from itertools import islice
 from rumormill.coordinator.network import Adjacency
 from rumormill.node import RumorSet
 from rumormill.node.algorithms.schedule import Hops
-from rumormill.node.rumors import _of, _single
+from rumormill.node.rumors import SMALL, _of, _single
 
 
 class Goal:
@@ -17,8 +17,9 @@ class Goal:
         self.graph = graph
         self.wanted: dict[int, RumorSet] | None = None  # for k = 1 the graph itself says it
         if source is not None:
+            own = _single(source, is_small([source, *graph]))
             reach = islice(layers(graph, source), None if k == "all" else min(k, len(graph)) + 1)
-            self.wanted = dict.fromkeys((uid for layer in reach for uid in layer), _single(source))
+            self.wanted = dict.fromkeys((uid for layer in reach for uid in layer), own)
         elif k == "all" or k >= len(graph):
             self.wanted = components(graph)
         elif k > 1:
@@ -51,6 +52,11 @@ class Watch:
         return bool(self.suspects)
 
 
+def is_small(uids: Iterable[int]) -> bool:
+    """Which form the rumor sets of these nodes take."""
+    return max(uids, default=0) < SMALL
+
+
 def surviving(graph: Adjacency, dead: set[int], severed: set[tuple[int, int]]) -> Adjacency:
     if not dead and not severed:
         return graph
@@ -72,16 +78,18 @@ def layers(graph: Adjacency, root: int) -> Iterator[set[int]]:
 
 def components(graph: Adjacency) -> dict[int, RumorSet]:
     found: dict[int, RumorSet] = {}
+    small = is_small(graph)
     for root in graph:
         if root not in found:
             members = sorted(uid for layer in layers(graph, root) for uid in layer)
-            found |= dict.fromkeys(members, _of(members, None))
+            found |= dict.fromkeys(members, _of(members, small))
     return found
 
 
 def balls(graph: Adjacency, k: int) -> tuple[dict[int, RumorSet], int]:
     """Who is within k hops of each node, and the greatest such distance: for a large k, the diameter."""
-    within = {uid: _single(uid) for uid in graph}
+    small = is_small(graph)
+    within = {uid: _single(uid, small) for uid in graph}
     growing: Iterable[int] = graph
     for hops in range(k):
         grown = {}

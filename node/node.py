@@ -9,7 +9,7 @@ from trio.lowlevel import current_task, enable_ki_protection
 
 from rumormill.node.parking import park, ticket
 from rumormill.node.port import MUTABLE, NEVER, Link, Port
-from rumormill.node.rumors import RumorSet, _single
+from rumormill.node.rumors import RumorSet, _make
 from rumormill.node.wire import Unsendable, carry_rumors, pack
 
 Inbox: TypeAlias = list[tuple[int, Any]]
@@ -83,7 +83,7 @@ class Node:
 
     def new_rumor(self, payload: object) -> RumorSet:
         """This node's own rumor with another payload, for algorithms that broadcast more than once."""
-        return _single(self._port.uid, pack(payload)[0])
+        return _make(self.own._bits, {self.uid: pack(payload)[0]})
 
     # What it does.
 

@@ -1,20 +1,17 @@
 """RumorSet: an immutable set of rumors, each named by the UID of the node that started it.
 
-A set whose UIDs lie close together is an int with one bit for each UID, counted from a base: nothing
-unites faster. A wider one is a Roaring bitmap, which costs nothing for the gaps. The form follows from
-the UIDs alone, so equal sets are laid out alike. Payloads stay packed until they are asked for, so no two
-readers share an object.
+Where a network's UIDs are small, a set is an int with one bit for each: nothing unites faster. Otherwise it
+is a Roaring bitmap, which costs nothing for the gaps. All the sets of one run have the same form, so none is
+ever converted. Payloads stay packed until they are asked for, so no two readers share an object.
 """
 
 from collections.abc import Container, Iterable, Iterator, Set
-from itertools import compress, count
+from itertools import compress, count, filterfalse
 from typing import Any, TypeAlias, overload
 
 from pyroaring import FrozenBitMap
 
-SPAN = 1 << 14  # the widest int; past 2 KiB a bitmap is quicker to encode
-ALIGN = 256  # bases are multiples of this, so most unions need no shift
-WIDE = -1  # the base of a set that is held as a bitmap
+SMALL = 1 << 13  # UIDs below this make ints; past 1 KiB an int is slower to encode than a bitmap
 
 Payloads: TypeAlias = dict[int, bytes] | None
 DIGITS = bytes.maketrans(b"01", b"\0\1")
@@ -27,59 +24,48 @@ class RumorSet:
     and `-`: there is no way to make up a rumor.
     """
 
-    __slots__ = ("_base", "_bits", "_payloads")
-    _base: int
-    _bits: Any  # an int, or a FrozenBitMap where the base is WIDE
+    __slots__ = ("_bits", "_payloads")
+    _bits: Any  # an int or a FrozenBitMap; the empty set is always 0
     _payloads: Payloads
 
     def __new__(cls, *given: object) -> "RumorSet":
         if given:
             raise TypeError("rumors cannot be made up. Start from node.own and add what arrives with |.")
-        return _make(0, 0, None)
+        return _make(0, None)
 
     def __or__(self, other: "RumorSet") -> "RumorSet":
         """The union. If it adds nothing it is this same object, which then need not be encoded again."""
         if type(other) is not RumorSet:
             raise TypeError(f"only a RumorSet can be added to a RumorSet, not {type(other).__name__}")
-        base, theirs = self._base, other._base
-        if base == theirs != WIDE:
-            bits = self._bits | other._bits
-        elif base == WIDE or theirs == WIDE or not -SPAN < base - theirs < SPAN:
-            return _wide_union(self, other)
-        elif base < theirs:
-            if not self._bits:
-                return other
-            bits = self._bits | other._bits << theirs - base
-        elif other._bits:
-            base, bits = theirs, self._bits << base - theirs | other._bits
+        ours, theirs = self._bits, other._bits
+        if type(ours) is not type(theirs):
+            if not ours or not theirs:
+                return self if ours else other
+            ours, theirs = _alike(self, other)
+        if type(ours) is int:
+            if (bits := ours | theirs) == ours:
+                return self
+        elif theirs <= ours:
+            return self
         else:
-            return self
-        if base == self._base and bits == self._bits:
-            return self
-        if bits.bit_length() > SPAN:
-            return _wide_union(self, other)
+            bits = ours | theirs
         union = _new(RumorSet)
-        union._base, union._bits = base, bits
+        union._bits = bits
         union._payloads = _merged(self, other) if other._payloads else self._payloads
         return union
 
     def __and__(self, other: Container[int]) -> "RumorSet":
         """Those of these rumors whose UIDs are in `other`."""
-        return _of([uid for uid in self if uid in other], self._payloads)
+        return _of([uid for uid in self if uid in other], type(self._bits) is int, self._payloads)
 
     __rand__ = __and__
 
     def __sub__(self, other: Container[int]) -> "RumorSet":
         """Those of these rumors whose UIDs are not in `other`."""
-        if type(other) is not RumorSet or self._payloads:
-            return _of([uid for uid in self if uid not in other], self._payloads)
-        if WIDE in (self._base, other._base):
-            return _of(_bitmap(self) - _bitmap(other), None)
-        bits = self._bits ^ self._bits & _aligned(other, self._base)
-        if not bits:
-            return RumorSet()
-        gap = ((bits & -bits).bit_length() - 1) // ALIGN * ALIGN
-        return _make(self._base + gap, bits >> gap, None)
+        if type(other) is not RumorSet or self._payloads or type(self._bits) is not type(other._bits):
+            return _of([uid for uid in self if uid not in other], type(self._bits) is int, self._payloads)
+        ours, theirs = self._bits, other._bits
+        return _make((ours ^ ours & theirs if type(ours) is int else ours - theirs) or 0, None)
 
     @overload
     def __rsub__(self, uids: Set[int]) -> set[int]: ...
@@ -87,20 +73,23 @@ class RumorSet:
     def __rsub__(self, uids: tuple[int, ...] | list[int]) -> tuple[int, ...]: ...
     def __rsub__(self, uids: Iterable[int]) -> set[int] | tuple[int, ...]:
         """`node.neighbors - rumors` is the paper's Γ(v) \\ R: the neighbors not heard, in order."""
-        base, bits = self._base, self._bits
-        if type(uids) is not tuple:
-            absent = [uid for uid in uids if uid not in self]
-            return set(absent) if isinstance(uids, Set) else tuple(absent)
-        if base == WIDE:
-            return tuple([uid for uid in uids if uid not in bits])
-        return tuple([uid for uid in uids if uid < base or not bits >> uid - base & 1])
+        bits = self._bits
+        if type(uids) is tuple:
+            try:
+                if type(bits) is int:
+                    return tuple([uid for uid in uids if not bits >> uid & 1])
+                return tuple(filterfalse(bits.__contains__, uids))
+            except (TypeError, ValueError, OverflowError):
+                pass  # some of them are no UIDs, and so are not in any set
+        absent = [uid for uid in uids if uid not in self]
+        return set(absent) if isinstance(uids, Set) else tuple(absent)
 
     def __contains__(self, uid: object) -> bool:
         if not isinstance(uid, int):
             return hasattr(uid, "__index__") and uid.__index__() in self
-        if self._base == WIDE:
-            return 0 <= uid < 1 << 32 and uid in self._bits
-        return uid >= self._base and bool(self._bits >> uid - self._base & 1)
+        if type(self._bits) is int:
+            return uid >= 0 and bool(self._bits >> uid & 1)
+        return 0 <= uid < 1 << 32 and uid in self._bits
 
     def __getitem__(self, uid: int) -> Any:
         """A fresh copy of that rumor's payload, or None if it has none."""
@@ -112,14 +101,14 @@ class RumorSet:
         return unpack(packed) if packed else None
 
     def __iter__(self) -> Iterator[int]:
-        if self._base == WIDE:
+        if type(self._bits) is not int:
             return iter(_bitmap(self))
         if self._bits.bit_count() < 16:
-            return _few_bits(self._base, self._bits)
-        return compress(count(self._base), bin(self._bits)[:1:-1].encode().translate(DIGITS))
+            return _few_bits(self._bits)
+        return compress(count(), bin(self._bits)[:1:-1].encode().translate(DIGITS))
 
     def __len__(self) -> int:
-        return len(self._bits) if self._base == WIDE else int(self._bits.bit_count())
+        return self._bits.bit_count() if type(self._bits) is int else len(self._bits)
 
     def __bool__(self) -> bool:
         return bool(self._bits)
@@ -127,7 +116,8 @@ class RumorSet:
     def __eq__(self, other: object) -> bool:
         """Sets are compared by their UIDs."""
         if type(other) is RumorSet:
-            return self._base == other._base and self._bits == other._bits
+            ours, theirs = _alike(self, other)
+            return bool(ours == theirs)
         return set(self) == other if isinstance(other, Set) else NotImplemented
 
     def __hash__(self) -> int:
@@ -136,9 +126,8 @@ class RumorSet:
     def __le__(self, other: "RumorSet | Set[int]") -> bool:
         if type(other) is not RumorSet:
             return all(uid in other for uid in self)
-        if other._base == WIDE:
-            return _bitmap(self).issubset(other._bits)
-        return self._base != WIDE and self._bits & _aligned(other, self._base) == self._bits
+        ours, theirs = _alike(self, other)
+        return bool(ours & theirs == ours if type(ours) is int else ours <= theirs)
 
     def __ge__(self, other: "RumorSet | Set[int]") -> bool:
         return other <= self if type(other) is RumorSet else all(uid in self for uid in other)
@@ -150,7 +139,7 @@ class RumorSet:
         return len(self) > len(other) and self >= other
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _make, (self._base, self._bits, self._payloads)
+        return _make, (self._bits, self._payloads)
 
     def __repr__(self) -> str:
         shown = ", ".join(str(uid) for uid, _ in zip(self, range(20), strict=False))
@@ -162,49 +151,47 @@ class RumorSet:
 _new = object.__new__
 
 
-def _make(base: int, bits: Any, payloads: Payloads) -> RumorSet:
+def _make(bits: Any, payloads: Payloads) -> RumorSet:
     rumors = _new(RumorSet)
-    rumors._base, rumors._bits, rumors._payloads = base, bits, payloads
+    rumors._bits, rumors._payloads = bits, payloads
     return rumors
 
 
-def _single(uid: int, payload: bytes | None = None) -> RumorSet:
-    return _make(uid - uid % ALIGN, 1 << uid % ALIGN, {uid: payload} if payload else None)
+def _single(uid: int, small: bool = False, payload: bytes | None = None) -> RumorSet:
+    return _make(
+        1 << uid if small else FrozenBitMap([uid], optimize=False), {uid: payload} if payload else None
+    )
 
 
-def _of(uids: list[int] | FrozenBitMap, payloads: Payloads) -> RumorSet:
+def _of(uids: list[int], small: bool, payloads: Payloads = None) -> RumorSet:
     """The set of these ascending UIDs, with their share of the payloads."""
     if not uids:
         return RumorSet()
     kept = {uid: payloads[uid] for uid in uids if uid in payloads} if payloads else None
-    base = uids[0] - uids[0] % ALIGN
-    if uids[-1] - base >= SPAN:
-        return _make(WIDE, FrozenBitMap(uids, optimize=False), kept)
-    bits = bytearray((uids[-1] - base) // 8 + 1)
+    if not small:
+        return _make(FrozenBitMap(uids, optimize=False), kept)
+    bits = bytearray(uids[-1] // 8 + 1)
     for uid in uids:
-        bits[uid - base >> 3] |= 1 << uid % 8
-    return _make(base, int.from_bytes(bits, "little"), kept)
+        bits[uid >> 3] |= 1 << uid % 8
+    return _make(int.from_bytes(bits, "little"), kept)
 
 
-def _few_bits(base: int, bits: int) -> Iterator[int]:
+def _few_bits(bits: int) -> Iterator[int]:
     found = []
     while bits:
-        top = bits.bit_length() - 1
-        found.append(base + top)
+        found.append(top := bits.bit_length() - 1)
         bits ^= 1 << top
     return reversed(found)
 
 
 def _bitmap(rumors: RumorSet) -> FrozenBitMap:
-    bitmap: FrozenBitMap = rumors._bits if rumors._base == WIDE else FrozenBitMap(rumors, optimize=False)
+    bitmap: FrozenBitMap = FrozenBitMap(rumors, optimize=False) if type(rumors._bits) is int else rumors._bits
     return bitmap
 
 
-def _aligned(rumors: RumorSet, base: int) -> int:
-    """The bits of a narrow set, counted from another base. Those out of reach of that base are left out."""
-    shift = rumors._base - base
-    bits: int = rumors._bits >> -shift if shift < 0 else rumors._bits << shift if shift < SPAN else 0
-    return bits
+def _alike(a: RumorSet, b: RumorSet) -> tuple[Any, Any]:
+    """The two sets' bits, in one form. They differ only if one is empty or from another run."""
+    return (a._bits, b._bits) if type(a._bits) is type(b._bits) else (_bitmap(a), _bitmap(b))
 
 
 def _merged(ours: RumorSet, theirs: RumorSet) -> Payloads:
@@ -214,12 +201,3 @@ def _merged(ours: RumorSet, theirs: RumorSet) -> Payloads:
     if ours._payloads and len(ours._payloads) == len(ours):
         return theirs._payloads | ours._payloads
     return {uid: p for uid, p in theirs._payloads.items() if uid not in ours} | (ours._payloads or {})
-
-
-def _wide_union(ours: RumorSet, theirs: RumorSet) -> RumorSet:
-    if not theirs._bits:
-        return ours
-    if not ours._bits:
-        return theirs
-    mine, other = _bitmap(ours), _bitmap(theirs)
-    return ours if other <= mine else _make(WIDE, mine | other, _merged(ours, theirs))

@@ -11,14 +11,17 @@ from typing import Any
 import msgpack
 from pyroaring import FrozenBitMap
 
-from rumormill.node.rumors import WIDE, RumorSet, _make
+from rumormill.node.rumors import RumorSet, _new
 
-NARROW_RUMORS, WIDE_RUMORS, WITH_PAYLOADS, BIG_INT, BYTEARRAY, TUPLE, SET, FROZENSET = range(1, 9)
+BITSET, ROARING, WITH_PAYLOADS, BIG_INT, BYTEARRAY, TUPLE, SET, FROZENSET = range(1, 9)
 CONTAINERS: dict[int, Callable[[Any], Any]] = {TUPLE: tuple, SET: set, FROZENSET: frozenset}
 TAGS: dict[object, Any] = {kind: msgpack.ExtType(code, b"") for code, kind in CONTAINERS.items()}
 SCALARS = frozenset({type(None), bool, int, float, str, bytes})
 CARRIED = "None, bool, int, float, str, bytes, RumorSet, and lists, tuples, sets and dicts of these"
-_unpackb = msgpack.unpackb
+
+# Looked up once, for the path that every round of every node takes.
+_unpackb, _from_bytes, _deserialize = msgpack.unpackb, int.from_bytes, FrozenBitMap.deserialize
+_new_tuple, _Extension = tuple.__new__, msgpack.ExtType
 
 
 class Unsendable(TypeError):
@@ -82,14 +85,13 @@ def _lower_all(values: Any, mutable: list[object]) -> Any:
 
 def _lower_rumors(rumors: RumorSet) -> Any:
     bits = rumors._bits
-    if rumors._base == WIDE:
-        code, data = WIDE_RUMORS, bits.serialize()
+    if type(bits) is int:
+        code, data = BITSET, bits.to_bytes(bits.bit_length() + 7 >> 3, "little")
     else:
-        code = NARROW_RUMORS
-        data = rumors._base.to_bytes(4, "little") + bits.to_bytes(bits.bit_length() + 7 >> 3, "little")
+        code, data = ROARING, bits.serialize()
     if rumors._payloads:
         code, data = WITH_PAYLOADS, _thread.pack((code, data, rumors._payloads))
-    return tuple.__new__(msgpack.ExtType, (code, data))  # its constructor's checks cost more than packing
+    return _new_tuple(_Extension, (code, data))  # its constructor's checks cost more than packing
 
 
 def _lower_big_int(value: int) -> Any:
@@ -106,10 +108,11 @@ def _remedy(value: object) -> str:
 
 
 def _raise_extension(code: int, data: bytes) -> Any:
-    if code == NARROW_RUMORS:
-        return _make(int.from_bytes(data[:4], "little"), int.from_bytes(data[4:], "little"), None)
-    if code == WIDE_RUMORS:
-        return _make(WIDE, FrozenBitMap.deserialize(data), None)
+    if code <= ROARING:
+        rumors = _new(RumorSet)
+        rumors._bits = _from_bytes(data, "little") if code == BITSET else _deserialize(data)
+        rumors._payloads = None
+        return rumors
     if code == WITH_PAYLOADS:
         code, data, payloads = msgpack.unpackb(data, strict_map_key=False)
         rumors = _raise_extension(code, data)

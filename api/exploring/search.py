@@ -45,12 +45,12 @@ def explore(
     plan = list(fault_list(faults))
     calm = subject.run([], seed) if faults is None else None
     if calm and calm.failure:
-        return _shrunk(subject, [], seed, tried=1)
+        return _counterexample(subject, [], seed, tried=1)
     for tried, this_seed in enumerate(range(seed, seed + runs), 1):
         if calm and calm.result:
             plan = random_mix(subject.network, calm.result.rounds, Random(f"{this_seed}:mix"))
         if subject.run(plan, this_seed).failure:
-            return _shrunk(subject, plan, this_seed, tried)
+            return _counterexample(subject, shrink(subject, plan, this_seed), this_seed, tried)
     return None
 
 
@@ -94,7 +94,7 @@ def explore_all(
             tried += 1
             plan, places = [place.fault(subject.network) for place in placement], Places(kinds)
             if subject.run(plan, seed, [places] if size < f else []).failure:
-                return Survey(tried, _shrunk(subject, plan, seed, tried))
+                return Survey(tried, _counterexample(subject, plan, seed, tried))
             if (
                 size == 0
                 and (estimate := comb(len(places.found), min(f, len(places.found) // 2))) > MOST_PLACEMENTS
@@ -107,7 +107,6 @@ def explore_all(
     return Survey(tried, None)
 
 
-def _shrunk(subject: Subject, plan: list[Fault], seed: int, tried: int) -> Counterexample:
-    faults = shrink(subject, plan, seed)
+def _counterexample(subject: Subject, faults: list[Fault], seed: int, tried: int) -> Counterexample:
     outcome = subject.run(faults, seed)
     return Counterexample(faults, seed, outcome.failure or "", outcome.result, outcome.error, tried, subject)

@@ -1,10 +1,12 @@
 """Turns a failing plan into concrete faults, and takes away all that the failure does not need."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from rumormill.coordinator.errors import RumormillError
 from rumormill.coordinator.faults import Cut, Fault, window
+from rumormill.coordinator.network import Label
 from rumormill.exploring.trial import FaultLog, Subject
 from rumormill.job import BEYOND_PATIENCE
 
@@ -21,7 +23,7 @@ def shrink(subject: Subject, plan: list[Fault], seed: int) -> list[Fault]:
     timed_out = result is not None and result.status == "timeout"
     for faults in _for_timeout(subject, struck, seed, result.rounds) if result and timed_out else [struck]:
         if fails(faults):
-            return minimise(faults, fails)
+            return joined(minimise(faults, fails), fails)
     raise RumormillError(
         f"the run with seed {seed} failed, but passed when its faults were applied again. The algorithm or "
         "a check keeps state between runs, or uses randomness other than node.random. See check_local."
@@ -40,6 +42,22 @@ def minimise(items: list[Fault], fails: Callable[[list[Fault]], bool]) -> list[F
             break
         size = max(1, min(size, len(items)) // 2)
     return items
+
+
+def joined(faults: list[Fault], fails: Callable[[list[Fault]], bool]) -> list[Fault]:
+    """Many lost calls on one edge say less than one cut that spans them, if the run fails with that too."""
+    edges: defaultdict[frozenset[Label], list[Cut]] = defaultdict(list)
+    for cut in faults:
+        if isinstance(cut, Cut) and cut.until is not None:
+            edges[frozenset((cut.u, cut.v))].append(cut)
+    fewer = faults
+    for cuts in edges.values():
+        if len(cuts) > 1:
+            one_way = all(cut.one_way and cut.u == cuts[0].u for cut in cuts)
+            at, until = min(cut.at for cut in cuts), max(cut.until or 0 for cut in cuts)
+            plan = [*(f for f in fewer if f not in cuts), Cut(cuts[0].u, cuts[0].v, at, until, one_way)]
+            fewer = plan if fails(plan) else fewer
+    return faults if fewer is faults else minimise(fewer, fails)
 
 
 def _for_timeout(subject: Subject, struck: list[Fault], seed: int, rounds: int) -> Iterator[list[Fault]]:

@@ -49,7 +49,8 @@ def pasted(found, **scope):
     ("topology", "algorithm", "faults", "k", "size"),
     [
         ("cycle:6", call_once, [rm.Loss(0.2)], 1, 1),
-        ("cycle:6", call_thrice, [rm.Loss(0.4)], 1, 3),
+        ("cycle:6", call_thrice, [rm.Loss(0.4)], 1, 1),
+        ("path:4", "tree", [rm.Loss(0.7)], 3, 2),
         ("cycle:6", call_once, [rm.Delay(0.5, 4), rm.Duplicate(0.5)], 1, 1),
         ("cycle:6", call_once, [rm.Drop(lambda round, u, v, message: v == 3)], 1, 1),
         ("cycle:6", call_once, [rm.Adversary(lambda round, calls: calls)], 1, 1),

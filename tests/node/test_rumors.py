@@ -6,18 +6,18 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import rumormill as rm
-from rumormill.node.rumors import SPAN, _single
+from rumormill.node.rumors import SMALL, _single
 from rumormill.node.wire import pack, unpack
 
-# Close together, either side of the change of form, and as far apart as UIDs go.
-UID = st.integers(0, 600) | st.integers(SPAN - 300, SPAN + 600) | st.integers(0, 2**32 - 1)
-UIDS = st.sets(UID, max_size=24)
+UIDS = st.sets(st.integers(0, 40) | st.integers(0, SMALL - 1), max_size=24)
+UIDS |= st.sets(st.integers(0, 40) | st.integers(0, 2**32 - 1), max_size=24)
 
 
 def rumors(uids, payload=lambda uid: None):
-    made = rm.RumorSet()
+    """In either form, so that the two also meet."""
+    made, small = rm.RumorSet(), max(uids, default=0) < SMALL
     for uid in uids:
-        made |= _single(uid, None if payload(uid) is None else pack(payload(uid))[0])
+        made |= _single(uid, small, None if payload(uid) is None else pack(payload(uid))[0])
     return made
 
 
@@ -31,7 +31,7 @@ def test_behaves_like_a_frozenset(a, b, shared):
         assert list(ours) == sorted(theirs)
         assert ours == rumors(theirs) == theirs
         assert hash(ours) == hash(frozenset(theirs))
-        assert pack(ours) == pack(rumors(sorted(theirs)))
+        assert unpack(pack(ours)[0]) == ours
     assert (x <= y, x < y, x >= y, x > y, x == y) == (a <= b, a < b, a >= b, a > b, a == b)
     assert rumors(shared) <= x
     assert [uid in x for uid in b] == [uid in a for uid in b]
@@ -71,8 +71,9 @@ def test_each_reader_of_a_payload_gets_its_own_copy():
 
 @pytest.mark.parametrize("stranger", ["1", None, -1, 2**40, 1.5])
 def test_what_is_not_a_uid_is_not_a_member(stranger):
-    assert stranger not in rumors({1})
-    assert stranger not in rumors({1, 10**6})
+    for held in rumors({1}), rumors({1, 10**6}):
+        assert stranger not in held
+        assert (1, stranger) - held == (stranger,)
 
 
 @pytest.mark.parametrize(

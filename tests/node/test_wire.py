@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from rumormill.node.rumors import _single
 from rumormill.node.wire import Unsendable, carry_rumors, pack, unpack
 
-RUMORS = st.builds(lambda a, b: _single(a) | _single(b), st.integers(0, 99), st.integers(0, 10**6))
+RUMORS = st.builds(_single, st.integers(0, 5000), st.booleans())
 ATOMS = st.one_of(
     st.none(),
     st.booleans(),
