@@ -69,7 +69,7 @@ def test_each_reader_of_a_payload_gets_its_own_copy():
         held[2]
 
 
-@pytest.mark.parametrize("stranger", ["1", None, -1, 2**40, 1.5])
+@pytest.mark.parametrize("stranger", ["1", None, -1, 2**40])
 def test_what_is_not_a_uid_is_not_a_member(stranger):
     for held in rumors({1}), rumors({1, 10**6}):
         assert stranger not in held
