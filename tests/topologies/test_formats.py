@@ -179,6 +179,10 @@ def test_thousands_of_joined_gml_files_give_the_first(read):
     assert spelt(read('Creator "x" graph [ node [ id 1 ] ]\n' * 3000).graph) == "1"
 
 
+def test_an_escaped_accent_is_joined_to_its_letter(read):
+    assert spelt(read(r'{"\u00e9": ["a"], "a": ["e\u0301"]}').graph) == "a-é"
+
+
 def test_d3_nodes_without_ids_are_their_positions(read):
     graph = read('{"nodes": [{"name": "a"}, {"name": "a"}], "links": [{"source": 1, "target": 0}]}').graph
     assert (spelt(graph), graph.nodes[1]) == ("0-1", {"label": "a"})

@@ -196,6 +196,7 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(
         ("Id,Label\n1,Oslo\n2,Bern\n", "line 1: this is a table of nodes"),
         ("Id,Label,lat,lon\n1,Oslo,59.9,10.7\n2,Bern,46.9,7.4\n", "line 1: this is a table of nodes"),
         (",e1,e2\na,1,0\nb,1,1\nc,0,1\n", "line 1: this looks like a matrix"),
+        ("target,weight,since\na,1,May\nb,2,June\n", "line 1: it is unclear which two columns"),
         ("(1,2),(2,3),(3,4)", "line 1: '(1' starts a list"),
         ("1-2, 2-3, 3-4", "only one row"),
         ("1 1\n2 {}\n2 1\n3 {}\n", "line 2: '{}' is an edge's data"),
@@ -269,6 +270,7 @@ def test_a_title_above_an_adjacency_list_is_no_node(read):
         "Club\n,A,B,C,D,Total\na,0,1,1,0,2\nb,1,0,0,0,1\nc,1,0,0,0,1\nd,0,0,0,0,0\nTotal,2,1,1,0,4\n",
         "a;b;c;d\nFALSCH;WAHR;WAHR;FALSCH\nWAHR;FALSCH;FALSCH;FALSCH\n0;0;0;0\n0;0;0;0\n",
         "a,b,c,d\n0,7,2.5,0\n0,0,0,0\n0,0,0,0\n0,0,0,0\n",
+        "d,c,b,a,\n0,1,1,0,a\n0,0,0,1,b\n0,0,0,1,c\n0,0,0,0,d\n",
         ",a,b,c,d\na,0\nb,1,0\nc,1,0,0\nd,0,0,0,0\n",
     ],
 )

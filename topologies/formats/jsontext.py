@@ -2,6 +2,7 @@
 
 import json
 import re
+import unicodedata
 from itertools import accumulate
 from typing import Any
 
@@ -82,7 +83,7 @@ def node_id(value: Any, where: str, culprit: object) -> str:
         value = int(value)
     if isinstance(value, bool) or not isinstance(value, str | int | float) or not str(value).strip():
         raise Misfit(f"{where} must be a name or a number, not {quoted(json.dumps(value))}.", culprit)
-    return str(value).strip()
+    return unicodedata.normalize("NFC", str(value).strip())  # escapes hid it from the decoding
 
 
 def _is_message(value: Any) -> bool:

@@ -86,6 +86,8 @@ class Columns:
         self._check_alignment(first)
         if rest:
             self._check_rivals(first, rest)
+        elif self.header and first[1] > first[0] + 1 and not self._shared(first):
+            raise self._unclear(first)  # all that is left of a table that has lost a column
         return first
 
     def _check_rivals(self, first: Pair, rest: list[int]) -> None:

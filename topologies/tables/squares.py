@@ -50,6 +50,9 @@ def tidied(cells: list[Row], notes: list[str]) -> list[Row]:
 def _rearranged(cells: list[Row], notes: list[str]) -> list[Row]:
     """The table with its rows' labels first, and without columns of remarks."""
     first, size = cells[0], len(cells) - 1
+    if all(len(row) == len(first) + 1 and not is_number(row[-1]) and row[-1] in first for row in cells[1:]):
+        first = [*first, ""]  # the labels come last, under an empty cell
+        cells = [first, *cells[1:]]
     if not 3 <= size < len(first) <= size + TOP or any(len(row) > len(first) for row in cells):
         return cells
     named = set(first)
