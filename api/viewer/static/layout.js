@@ -9,7 +9,7 @@ export function hasPositions(network) {
   return 2 * given.length >= network.nodes.length && new Set(given.map(String)).size > 1;
 }
 
-/** The points, the usual gap between two, and the usual length of an edge. `aspect` is the stage's width over its height. */
+/** The points, the usual gap between two, and an edge's usual length. `aspect` is the stage's. */
 export function layOut(network, useGiven, aspect) {
   const points = useGiven ? givenLayout(network) : stretched(forceLayout(network.neighbors), aspect);
   const { width, height } = extent(points);

@@ -11,7 +11,8 @@ const LONGEST_NAME = 12;
 /** Each leaf gets a column, the latest link first, and a parent stands over its earliest child. */
 function treePlaces(root, sideways, nameWidth) {
   const places = new Map();
-  const column = root.children.length > 4 ? 38 : 76;
+  const order = root.children.length;
+  const [column, row] = order > 4 ? [34, 2.2 * 2 ** order] : [order > 3 ? 52 : 76, 56];
   let leaves = 0;
   (function visit(member) {
     member.children.toReversed().forEach(visit);
@@ -19,7 +20,7 @@ function treePlaces(root, sideways, nameWidth) {
     const [across, down] = [leaves - 1, member.depth];
     places.set(
       member,
-      sideways ? { x: down * (nameWidth + 42), y: -across * 30 } : { x: across * column, y: down * 56 },
+      sideways ? { x: down * (nameWidth + 42), y: -across * 30 } : { x: across * column, y: down * row },
     );
   })(root);
   return places;
@@ -50,11 +51,11 @@ function argument(network, { members, order, made, distinct }, { faulty, builtIn
 
 export function showProof(network, frame, root, story, pick) {
   const tree = witnessTree(network, root, frame);
-  const sideways = !network.shortNames;
+  const sideways = network.nodes.some(({ name }) => name.length > 4);
   const names = tree.members.map(({ node }) => shortened(network.name(node), LONGEST_NAME));
   const [width, height] = sideways
     ? [14 + 7.6 * Math.max(...names.map((name) => name.length)), 24]
-    : [30, 30];
+    : [network.shortNames ? 30 : 33, 30];
   const places = treePlaces(tree.members[0], sideways, width);
   const callee = new Map(network.calls(frame).map(({ from, to }) => [from, to]));
 
@@ -96,6 +97,7 @@ export function showProof(network, frame, root, story, pick) {
     "viewBox",
     [box.left + (box.width - wide) / 2, box.top - height / 2 - 4, wide, high].join(" "),
   );
+  byId("tree").style.setProperty("--order", tree.order);
   byId("tree").replaceChildren(...branches, ...boxes);
   byId("witness-title").replaceChildren(
     "The witness tree of ",

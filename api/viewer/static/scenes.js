@@ -1,4 +1,4 @@
-// What each lens shows in a frame, as plain data: a disc for each node, lines and arrows. marks.js has their kinds.
+// What each lens shows in a frame, as plain data: discs, lines and arrows, of the kinds in marks.js.
 
 import { witnessTree } from "./witness.js";
 

@@ -171,7 +171,8 @@ export class Stage {
   }
 
   #lines(pen) {
-    const fade = clamp((18 * this.camera.zoom) / Math.sqrt(this.scene.lines.length), 0.5, 1); // or links drown the calls
+    // Many links at full strength would drown the calls.
+    const fade = clamp((18 * this.camera.zoom) / Math.sqrt(this.scene.lines.length), 0.5, 1);
     this.#each(pen, LINES, this.scene.lines, (a, b, style) => {
       pen.context.globalAlpha = style === LINES.link ? fade : 1;
       pen.line(a, b);

@@ -1,5 +1,5 @@
 // A force layout in which distances on the page follow distances in the graph. The method is that of Zheng,
-// Pawar and Goodman, "Graph Drawing by Stochastic Gradient Descent". An edge comes out about 1 long.
+// Pawar and Goodman, "Graph Drawing by Stochastic Gradient Descent".
 
 import { clamp, extent, hopsFrom, range, seededRandom } from "./numbers.js";
 
@@ -13,8 +13,8 @@ export function forceLayout(neighbors) {
     const members = [...hopsFrom(root, (node) => neighbors[node]).keys()];
     const local = new Map(members.map((node, i) => [node, i]));
     const part = levelled(relaxed(members.map((node) => neighbors[node].map((other) => local.get(other)))));
-    members.forEach((node, i) => (points[node] = part[i]));
-    parts.push(part);
+    parts.push(roomy(part));
+    members.forEach((node, i) => (points[node] = parts.at(-1)[i]));
   }
   shelve(parts);
   return points;
@@ -88,6 +88,13 @@ function levelled(points) {
     ) / 2;
   const [cos, sin] = [Math.cos(angle), Math.sin(angle)];
   return points.map(({ x, y }) => ({ x: x * cos + y * sin, y: y * cos - x * sin }));
+}
+
+/** A dense component is only a few hops wide. It is enlarged, so that its share of the page suits its nodes. */
+function roomy(points) {
+  const { width, height } = extent(points);
+  const factor = Math.max(1, Math.sqrt(points.length / ((width + 1) * (height + 1))));
+  return points.map(({ x, y }) => ({ x: x * factor, y: y * factor }));
 }
 
 /** Sets the components side by side in rows, the tallest first. */
