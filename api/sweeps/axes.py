@@ -75,6 +75,8 @@ def _named(given: Any, what: str) -> list[tuple[str | None, Any]]:
     found: list[tuple[str | None, Any]] = []
     if isinstance(given, Mapping):
         for name, item in given.items():
+            if not str(name).strip():
+                raise OptionError(f"{what}: a name cannot be blank.")
             if len(spelt := _spelt_out(item)) > 1:
                 raise OptionError(f"{what}: {name!r} can name one value, and {item} stands for {len(spelt)}.")
             found.append((str(name), spelt[0]))

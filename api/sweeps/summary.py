@@ -3,6 +3,7 @@
 import html
 import os
 import re
+import warnings
 from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterator
@@ -66,9 +67,11 @@ class Sweep:
     def __iter__(self) -> Iterator[Row]:
         try:
             with self._where.open("rb") as file:
-                yield from Reader(file, str(self.path))
+                yield from (reader := Reader(file, str(self.path)))
         except OSError as error:
             raise SweepError(f"cannot read {self.path}: {error.strerror}.") from None
+        if reader.torn:
+            warnings.warn(f"the last line of {self.path} is cut short, and is passed over.", stacklevel=2)
 
     def __len__(self) -> int:
         return self._totals.statuses.total()

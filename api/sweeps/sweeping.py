@@ -112,7 +112,7 @@ def run_sweep(
         done = Done(settings, axes.seeds)
         done.read(output.reader, append, allow_changes)
         output.begin()
-        if torn := output.reader.torn:
+        if torn := output.reader.torn[:500]:
             warnings.warn(
                 f"dropped the last line of {result.path}, which was cut short: {torn!r}", stacklevel=3
             )

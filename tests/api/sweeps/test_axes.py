@@ -82,6 +82,7 @@ def test_numpy_arrays_serve_as_axes():
         ({"topologies": []}, "topologies is empty"),
         ({"topologies": ["path:3", "pth:4"]}, "Did you mean"),
         ({"topologies": ["path:9", "path:3"], "faults": "crash:7"}, "on path:3.*not in the network"),
+        ({"topologies": {" ": "path:3"}}, "cannot be blank"),
         ({"algorithms": "tre"}, "Did you mean 'tree'"),
         ({"choise": "random"}, "Did you mean 'choice'"),
         ({"seed": 3}, "Did you mean seeds"),

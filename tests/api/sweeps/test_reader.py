@@ -2,6 +2,7 @@ import codecs
 import csv
 import io
 import unicodedata
+from contextlib import nullcontext
 
 import pandas as pd
 import pytest
@@ -85,7 +86,9 @@ def test_a_file_cut_at_any_byte_gives_its_whole_rows_only(stored):
     for size in range(50, len(data) + 1):
         stored.write_bytes(data[:size])
         whole = data[: size + 1].count(b"\n") - 1
-        assert list(rm.Sweep(stored)) == [rows[0], rows[-1]][: max(0, whole)], size
+        torn = b"\n" not in data[size - 1 : size + 1]
+        with pytest.warns(UserWarning, match="cut short") if torn else nullcontext():
+            assert list(rm.Sweep(stored)) == [rows[0], rows[-1]][: max(0, whole)], size
 
 
 @pytest.mark.parametrize(

@@ -175,6 +175,12 @@ def test_the_summary_agrees_with_pandas(stored):
     assert "53 runs in runs.csv: 52 complete, 1 error." in str(rm.Sweep(stored))
 
 
+def test_runs_that_have_not_begun_take_no_memory(launch, gated, held, wait_for):
+    process = launch(*gated, "--seeds", 10**7, "--workers", 1, "-o", "runs.csv")
+    wait_for(held)
+    assert process.memory_info().rss < 200 * 2**20  # a list of the seeds alone would take twice that
+
+
 @pytest.mark.skipif(sys.platform == "win32", reason="needs a pseudo-terminal")
 def test_a_terminal_shows_progress_with_the_time_left(launch, gated):
     ours, theirs = os.openpty()
