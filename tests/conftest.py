@@ -1,7 +1,10 @@
 from pathlib import Path
 
 import pytest
+from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
+
+from rumormill.cli import main
 
 settings.register_profile(
     "seeded",
@@ -21,3 +24,10 @@ def real_networks():
     if not folder.is_dir():
         pytest.skip("the public network files are not beside this checkout")
     return folder
+
+
+@pytest.fixture
+def shell(tmp_path, monkeypatch):
+    """Runs a command line in an empty folder. Any traceback of ours fails the test."""
+    monkeypatch.chdir(tmp_path)
+    return lambda line, **options: CliRunner().invoke(main, line, catch_exceptions=False, **options)

@@ -1,0 +1,102 @@
+"""Runs the measurements on all cores, and prints them as Markdown tables."""
+
+import sys
+from collections.abc import Iterable
+from concurrent.futures import Executor, ProcessPoolExecutor
+from math import inf
+from statistics import linear_regression, mean
+
+import click
+import tolerance
+from claims import CLAIMS
+from rich.console import Console
+from rich.progress import track
+
+import rumormill as rm
+
+BARBELLS = (16, 32, 64, 128)
+
+
+def networks() -> list[str]:
+    """Each family at about 16, 64, 256 and 1,024 nodes. The dense ones stop at 256."""
+    names = ["karate", "les-miserables"]
+    for side in 4, 8, 16, 32:
+        n = side * side
+        names += [f"{family}:{n}" for family in ("path", "cycle", "star", "random-tree")]
+        names += [f"grid:{side}x{side}", f"torus:{side}x{side}", f"hypercube:{n.bit_length() - 1}"]
+        names += [f"regular:{n},4", f"gnp:{n},{6 / n}", f"geometric:{n},{1.6 / side}", f"scale-free:{n},3"]
+        names += [f"complete:{n}", f"barbell:{n // 2}", f"clique-ring:{side},{side}"] if n <= 256 else []
+    return names
+
+
+def worst_case(index: int) -> tuple[int, int, str, int]:
+    """What was seen and claimed where they came closest, on which network, and how many were tried."""
+    claim = CLAIMS[index]
+    graphs = {name: graph for name in networks() if len(graph := rm.load(name)) <= claim.most_nodes}
+    samples = [(seen, bound, name) for name, graph in graphs.items() for seen, bound in claim.measure(graph)]
+    return *max(samples, key=lambda s: s[0] / s[1] if s[1] else inf * s[0] if s[0] else 0), len(graphs)
+
+
+def on_the_barbell(size: int) -> tuple[float, int, int]:
+    graph = rm.load(f"barbell:{size}")
+    uniform = mean(rm.run(graph, "push-pull", k="all", seed=seed).rounds for seed in range(40))
+    return uniform, rm.run(graph, "tree", k="all").rounds, rm.run(graph, "tree-lean", k="all").rounds
+
+
+def paper(pool: Executor) -> bool:
+    rows, broken = [], False
+    barbells = pool.map(on_the_barbell, BARBELLS)
+    cases = track(
+        pool.map(worst_case, range(len(CLAIMS))),
+        "claims",
+        len(CLAIMS),
+        console=Console(stderr=True),
+        transient=True,
+        disable=not sys.stderr.isatty(),
+    )
+    for claim, (seen, bound, name, tried) in zip(CLAIMS, cases, strict=True):
+        worst = f"{seen:,} of {bound:,} on `{name}`" if seen or bound else "none"
+        verdict = "holds" if seen <= bound else "BROKEN" if claim.proven else "exceeded"
+        broken |= verdict == "BROKEN"
+        rows.append([claim.name, claim.bound, str(tried), worst, verdict])
+    show(["Claim", "Bound", "Graphs", "Worst case seen", "Verdict"], rows)
+
+    columns = list(zip(*barbells, strict=True))
+    names = "`push-pull`, mean of 40 seeds", "`tree`", "`tree-lean`"
+    show(
+        ["Rounds to hear everyone on `barbell:M`", *(f"M = {size}" for size in BARBELLS), "Slope"],
+        (
+            [name, *(f"{r:.0f}" for r in rounds), f"{linear_regression(BARBELLS, rounds).slope:.2f}"]
+            for name, rounds in zip(names, columns, strict=True)
+        ),
+    )
+    return not broken
+
+
+def faults(pool: Executor) -> bool:
+    show(["Algorithm", *tolerance.PLANS], pool.map(tolerance.completed, tolerance.ALGORITHMS))
+    cases: list[tuple[str, int | str]] = [(t, k) for t in ("regular:256,8", "grid:16x16") for k in (1, 3)]
+    cases += [(topology, "all") for topology, k in cases if k == 1]
+    head = ["Network", "k", "`tree`, no loss", "`robust`, no loss", *(f"γ = {r}" for r in tolerance.RATES)]
+    show(head, pool.map(tolerance.slowdown, cases))
+    return True
+
+
+def show(head: list[str], rows: Iterable[list[str]]) -> None:
+    table = [head, *rows]
+    widths = [max(map(len, column)) for column in zip(*table, strict=True)]
+    table.insert(1, ["-" * width for width in widths])
+    lines = (" | ".join(map(str.ljust, row, widths)) for row in table)
+    click.echo("".join(f"| {line} |\n" for line in lines))
+
+
+@click.command(context_settings={"help_option_names": ["-h", "--help"]})
+@click.argument("part", type=click.Choice(["paper", "faults"]), default="paper")
+def main(part: str) -> None:
+    """Measure the paper's claims, or what each algorithm tolerates. Exits 1 if a proven bound is broken."""
+    with ProcessPoolExecutor() as pool:
+        sys.exit(0 if (paper if part == "paper" else faults)(pool) else 1)
+
+
+if __name__ == "__main__":
+    main(prog_name="scripts/reproduce")

@@ -1,0 +1,76 @@
+"""The docs are run.
+
+Each page's python blocks run in order. A text block straight after one is what it prints. In a console block,
+each `$ rumormill` line is run and must print what follows it. `<!-- not run -->` exempts the next block.
+"""
+
+import re
+import runpy
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+import rumormill as rm
+
+ROOT = Path(__file__).resolve().parent.parent
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+CHAPTERS = sorted((ROOT / "docs" / "tutorial").glob("[0-9]*.md"))
+BLOCK = re.compile(
+    r"(<!-- not run -->\n)?^```(\w+)\n(.*?)^```\n(?:```text\n(.*?)^```\n)?", re.DOTALL | re.MULTILINE
+)
+
+
+def name(path):
+    return path.relative_to(ROOT).as_posix()
+
+
+def text(page):
+    return page.read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name)
+def test_snippets(page, shell, capsys):
+    scope = {"__name__": "__main__"}
+    for block in BLOCK.finditer(text(page)):
+        skipped, language, code, printed = block.groups()
+        if language == "python" and not skipped:
+            exec(compile("\n" * text(page).count("\n", 0, block.start(3)) + code, page, "exec"), scope)
+            out = capsys.readouterr().out
+            assert printed is None or out == printed
+        elif language == "console" and not skipped:
+            for line, _, shown in (part.partition("\n") for part in code.split("$ rumormill ")[1:]):
+                assert shell(line).output == shown
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", BLOCK.sub("", text(page))):
+        file = page.parent / target if target else page
+        assert file.exists()
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", text(file), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+
+
+@pytest.mark.parametrize("chapter", CHAPTERS, ids=name)
+def test_each_exercise_passes_its_solution_and_fails_a_near_miss(chapter, shell):
+    command = shlex.split(text(chapter).rpartition("```sh\nrumormill ")[2].partition("\n")[0])
+    shutil.copy(chapter.parent / "solutions.py", "mine.py")
+    assert shell(command).exit_code == 0
+    taught = {"1": "round-robin", "2": "round-robin", "3": "push-pull", "4": "tree", "5": "mine.py:thrifty"}
+    command[command.index("--algorithm") + 1] = taught[chapter.name[0]]
+    assert shell(command).exit_code == 1
+
+
+@pytest.mark.parametrize("script", sorted((ROOT / "scripts" / "examples").glob("[!t]*.py")), ids=name)
+def test_examples(script, shell, capsys):
+    runpy.run_path(str(script), run_name="__main__")
+    assert capsys.readouterr().out
+
+
+def test_the_reference_has_every_public_name():
+    reference = text(ROOT / "docs" / "api.md")
+    members = [m for kind in (rm.Node, rm.Result, rm.Stepper) for m in dir(kind) if not m.startswith("_")]
+    assert [word for word in [*rm.__all__, *members] if not re.search(rf"[`. ]{word}\b", reference)] == []
