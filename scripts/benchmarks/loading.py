@@ -1,6 +1,6 @@
 """Times rm.load against networkx's read_edgelist, and shows how time and memory grow with size.
 
-    .venv/bin/python scripts/benchmarks/loading.py [--edges 1000000]
+    scripts/benchmark loading [--edges 1000000]
 
 Times are CPU seconds. The exit status is 1 if a ratio is over the target.
 """

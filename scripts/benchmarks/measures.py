@@ -2,10 +2,11 @@
 
 import gc
 import json
+import resource
 import sys
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -22,11 +23,7 @@ def cpu(work: Callable[[], object]) -> float:
     return time.process_time() - start
 
 
-def peak_bytes() -> int | None:
-    if sys.platform == "win32":
-        return None
-    import resource
-
+def peak_bytes() -> int:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
 
 
@@ -56,7 +53,7 @@ def against_floor(topology: str, repeats: str) -> dict[str, Any]:
         result.check()
         rounds = result.rounds
 
-    peak = None
+    peak = 0
     for _ in range(int(repeats)):
         runs.append(cpu(run))
         peak = peak or peak_bytes()
@@ -87,6 +84,43 @@ def extras(topology: str, repeats: str) -> dict[str, Any]:
             loss.append(a_round(faults=[rm.Loss(0.1)]) / plain)
             trace.append(a_round(trace=Path(folder, "trace")) / plain)
     return {"loss": median(loss), "trace": median(trace)}
+
+
+def alone(topology: str) -> dict[str, Any]:
+    """One run. Its memory is the peak less what Python and the graph took before it."""
+    graph, results = load(topology), []
+    before = peak_bytes()
+    seconds = cpu(lambda: results.append(rm.run(graph, "tree")))
+    results[0].check()
+    return {"run": seconds, "rounds": results[0].rounds, "peak": peak_bytes(), "added": peak_bytes() - before}
+
+
+def simpy_chatter(topology: str, rounds: str) -> dict[str, Any]:
+    """`chatter` as SimPy processes that put objects in each other's lists: no rules, and no encoding."""
+    import simpy
+
+    graph = load(topology)
+    inboxes: dict[int, list[tuple[int, int]]] = {v: [] for v in graph}
+    received = 0
+
+    def talk(world: simpy.Environment, v: int, neighbors: list[int]) -> Generator[simpy.Event, None, None]:
+        nonlocal received
+        for round in range(int(rounds)):
+            callee = neighbors[round % len(neighbors)]
+            inboxes[callee].append((v, round))
+            inboxes[v].append((callee, round))
+            yield world.timeout(1)
+            received += len(inboxes[v])
+            inboxes[v] = []
+
+    def run() -> None:
+        world = simpy.Environment()
+        for v in graph:
+            world.process(talk(world, v, sorted(graph[v])))
+        world.run()
+
+    seconds = sum(cpu(run) for _ in range(5))
+    return {"rate": received / seconds}
 
 
 def chatter(topology: str, rounds: str) -> dict[str, Any]:

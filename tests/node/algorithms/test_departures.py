@@ -41,3 +41,8 @@ def test_flooding_the_accumulated_set_loses_symmetry():
     graph = nx.path_graph([7, 0, 10, 5, 8, 1, 3, 4, 9, 6, 2])
     assert not model.deterministic(graph, lambda i: 2 * model.log(11), fresh=False).symmetric
     assert model.symmetric(dict(rm.run(graph, "deterministic").heard))
+
+
+def test_what_was_heard_is_kept_through_a_bad_iteration():
+    result = rm.run("path:3", faults=[rm.Cut(1, 2, until=4), rm.Cut(0, 1, at=4, until=12)])
+    assert (result.ok, result.iterations, result.links[1]) == (True, 2, [0, 2])

@@ -1,0 +1,126 @@
+"""Sets the engine's measurements beside their targets. Each is taken in a fresh process, by measures.py."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+import venv
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from statistics import median
+from typing import Any, NamedTuple
+
+import click
+
+HERE = Path(__file__).resolve().parent
+RIVAL = HERE.parents[1] / ".venv-pydistsim"
+
+
+class Row(NamedTuple):
+    work: str
+    figure: str
+    target: str = ""
+    met: bool = True
+
+
+def measure(*arguments: object) -> Any:
+    command = [sys.executable, str(HERE / "measures.py"), *map(str, arguments)]
+    return json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout)
+
+
+def ratio(work: str, seen: float, most: float, detail: str = "") -> Row:
+    return Row(work, f"{seen:.2f} × {detail}".strip(), f"at most {most:g}", seen <= most)
+
+
+def floor(topology: str, most: float, gigabytes: float | None = None, repeats: int = 3) -> Iterator[Row]:
+    seen, name = measure("against_floor", topology, repeats), os.path.basename(topology)
+    detail = f"floor ({seen['run']:.1f} s against {seen['floor']:.1f} s, {seen['rounds']} rounds)"
+    yield ratio(f"tree, {name}", seen["ratio"], most, detail)
+    if gigabytes:
+        peak = seen["peak"] / 1e9
+        yield Row(f"tree, {name}, peak memory", f"{peak:.2f} GB", f"under {gigabytes:g}", peak < gigabytes)
+
+
+def messages() -> Iterator[Row]:
+    python = RIVAL / "bin" / "python"
+    if not any(RIVAL.glob("lib/*/site-packages/pydistsim")):
+        click.echo(f"Installing PyDistSim into {RIVAL.name} ...", err=True)
+        venv.create(RIVAL, with_pip=True, symlinks=True)
+        subprocess.run([python, "-m", "pip", "install", "--quiet", "pydistsim==2.1.2"], check=True)
+    ours, simpy = (measure(name, "regular:1024,8", 200) for name in ("chatter", "simpy_chatter"))
+    edges = json.dumps(ours["edges"]).encode()
+    done = subprocess.run([python, HERE / "rival.py"], input=edges, stdout=subprocess.PIPE, check=True)
+    theirs = json.loads(done.stdout)["rate"]
+    times = ours["rate"] / theirs
+    figure = f"{times:.1f} × PyDistSim ({ours['rate']:,.0f} against {theirs:,.0f})"
+    yield Row("messages a second, regular:1024,8", figure, "at least 15", times >= 15)
+    yield Row("the same", f"{ours['rate'] / simpy['rate']:.2f} × SimPy ({simpy['rate']:,.0f})")
+
+
+def scaling() -> Iterator[Row]:
+    pairs = [(measure("alone", "grid:100x100"), measure("alone", "grid:316x316")) for _ in range(3)]
+    times = (large["run"] / large["rounds"] / (small["run"] / small["rounds"]) for small, large in pairs)
+    yield ratio("grid:316x316 over grid:100x100, time a round", median(times), 13)
+    yield ratio("the same, memory", median(large["added"] / small["added"] for small, large in pairs), 13)
+
+
+def extras() -> Iterator[Row]:
+    seen = measure("extras", "regular:4096,8", 3)
+    yield ratio("10% loss, regular:4096,8", seen["loss"], 1.5, "the plain time a round")
+    yield ratio("writing a trace, regular:4096,8", seen["trace"], 1.5, "the plain time a round")
+
+
+def startup() -> Iterator[Row]:
+    def seconds(*command: str | Path) -> float:
+        start = time.perf_counter()
+        subprocess.run(command, stdout=subprocess.DEVNULL, check=True)
+        return time.perf_counter() - start
+
+    ours = partial(seconds, Path(sys.executable).with_name("rumormill"), "run", "karate")
+    bare = partial(seconds, sys.executable, "-c", "import trio, msgpack, networkx")
+    pairs = [(ours(), bare()) for _ in range(21)]
+    detail = f"the imports ({median(a for a, _ in pairs):.2f} s against {median(b for _, b in pairs):.2f} s)"
+    yield ratio("rumormill run karate", median(a / b for a, b in pairs), 1.5, detail)
+
+
+def million() -> Iterator[Row]:
+    seen = measure("alone", "grid:1000x1000")
+    yield Row(
+        "tree, grid:1000x1000", f"{seen['run']:.0f} s, {seen['rounds']} rounds, {seen['peak'] / 1e9:.1f} GB"
+    )
+
+
+PARTS: dict[str, Callable[[], Iterator[Row]]] = {
+    "small": partial(floor, "regular:4096,8", 3, repeats=5),
+    "medium": partial(floor, "regular:16384,8", 3.5),
+    "grid": partial(floor, "grid:316x316", 3, 1.5),
+    "messages": messages,
+    "scaling": scaling,
+    "extras": extras,
+    "startup": startup,
+    "million": million,
+}
+
+
+@click.command(context_settings={"help_option_names": ["-h", "--help"]})
+@click.argument("parts", nargs=-1, type=click.Choice(list(PARTS)))
+@click.option("--internet", type=click.Path(exists=True), help="CAIDA's 20110101.as-rel.txt, to run as well.")
+def main(parts: tuple[str, ...], internet: str | None) -> None:
+    """Measure the engine: by default all the parts but `million`. Exits 1 if a target is missed.
+
+    `scripts/benchmark loading`, `workers` and `viewer` measure the rest of rumormill.
+    """
+    chosen = [PARTS[name] for name in parts or PARTS if parts or name != "million"]
+    chosen += [partial(floor, internet, 4, 2)] if internet else []
+    missed = False
+    for row in (row for part in chosen for row in part()):
+        verdict = f"{row.target}: {'met' if row.met else 'MISSED'}" if row.target else ""
+        click.echo(f"{row.work:46} {row.figure:54} {verdict}".rstrip())
+        missed |= not row.met
+    sys.exit(int(missed))
+
+
+if __name__ == "__main__":
+    main(prog_name="scripts/benchmark")
