@@ -63,6 +63,19 @@ def speedup(pool: Callable[[int], Any], topology: str, runs: int, folder: Path) 
     return rates[1] / rates[0]
 
 
+def ceiling(topology: str, runs: int) -> float:
+    """The same ratio for plain processes that share nothing. Cores slow each other through their caches."""
+    seconds = []
+    for count in 1, 2:
+        loop = f"for seed in range({runs // count}): rm.run({topology!r}, 'push-pull', k='all', seed=seed)"
+        command = [sys.executable, "-c", f"import rumormill as rm\n{loop}"]
+        start = time.perf_counter()
+        if sum(abs(process.wait()) for process in [subprocess.Popen(command) for _ in range(count)]):
+            sys.exit("a plain process failed")
+        seconds.append((time.perf_counter() - start) / (count * (runs // count)))
+    return seconds[0] / seconds[1]
+
+
 def peak_memory(runs: int, folder: Path) -> float:
     """In MiB, of the command and its two workers together, the summary included."""
     words = ["sweep", "path:2", "--seeds", str(runs), "--workers", "2", "--out", str(folder / f"{runs}.csv")]
@@ -93,7 +106,9 @@ def main() -> bool:
             return growth <= MOST_GROWTH
         topology = one_second_topology()
         print(f"push-pull on {topology}, k=all")
-        ratios = {pool.__name__: speedup(pool, topology, given.runs or 24, folder) for pool in (local, dask)}
+        runs = max(2, given.runs or 24)
+        ratios = {pool.__name__: speedup(pool, topology, runs, folder) for pool in (local, dask)}
+    print(f"two plain processes against one, with no sweep: {ceiling(topology, runs):.2f}")
     for pool, ratio in ratios.items():
         print(f"two workers against one, {pool}: {ratio:.2f} (target: at least {LEAST_SPEEDUP})")
     return min(ratios.values()) >= LEAST_SPEEDUP
