@@ -113,7 +113,7 @@ def _payloads(rumors: Mapping[Label, Any] | None, network: Network) -> dict[int,
 def _distance(network: Network, source: int | None) -> int:
     """The diameter, or the distance to the node farthest from the source."""
     if source is None:
-        return balls(network.neighbors, len(network.neighbors))[1]
+        return balls(network.neighbors, len(network.neighbors), network.base)[1]
     return sum(1 for _ in layers(network.neighbors, source)) - 1
 
 

@@ -100,13 +100,18 @@ async def execute(
             from rumormill.tracing import trace_file
 
             watching.append(recorder := stack.enter_context(trace_file(job, trace)))
-        async with open_emulation(job.setup, [*watching, *checks]) as emulation:
-            while (status := emulation.status()) is None:
-                await emulation.step()
-            result = Result(job, emulation, status)
+        result = await _play(job, [*watching, *checks])
         if trace is not None:
             recorder.finish(result)
         return result
+
+
+async def _play(job: Job, observers: Sequence[Observer]) -> Result:
+    """A function of its own, so that the nodes are dropped before the cycle collector is let loose again."""
+    async with open_emulation(job.setup, observers) as emulation:
+        while (status := emulation.status()) is None:
+            await emulation.step()
+        return Result(job, emulation, status)
 
 
 class InvariantCheck(Observer):

@@ -11,7 +11,7 @@ import trio
 from rumormill.coordinator.barrier import BY_UID, Barrier, leaves
 from rumormill.coordinator.delivery import Call, Parcel, answered, deliver, deliver_parcels
 from rumormill.coordinator.faults import Fault
-from rumormill.coordinator.goal import Goal, Watch, is_small, surviving
+from rumormill.coordinator.goal import Goal, Watch, surviving
 from rumormill.coordinator.injector import Injector
 from rumormill.coordinator.network import Network
 from rumormill.coordinator.rules import checked_calls
@@ -54,7 +54,6 @@ class Emulation:
     def __init__(self, setup: Setup, nursery: trio.Nursery, observers: Sequence[Observer]) -> None:
         self.setup, self.network, self.observers = setup, setup.network, observers
         self.round = self.calls = self.bytes = 0
-        self.small = is_small(self.network.neighbors)
         self.ports = {uid: self.new_port(uid) for uid in self.network.neighbors}
         self.unborn: set[int] = set()  # nodes that are down and will start from the beginning
         self.barrier = Barrier(nursery, setup.algorithm)
@@ -165,12 +164,14 @@ class Emulation:
         self.damage = self.faults.dead, self.faults.severed
         self.survivors = surviving(self.network.neighbors, *self.damage)
         ports, k = self.ports, self.setup.k
-        goal = self.goal = None if k is None else Goal(self.survivors, k, self.setup.source)
+        goal = self.goal = (
+            None if k is None else Goal(self.survivors, k, self.setup.source, self.network.base)
+        )
         self.unfinished = Watch(self.survivors, lambda uid: not ports[uid].finished)
         self.lacking = Watch(self.survivors, lambda uid: goal and goal.lacks(uid, ports[uid].rumors))
 
     def new_port(self, uid: int) -> Port:
-        own = _single(uid, self.small, self.setup.payloads.get(uid))
+        own = _single(uid, self.network.base(uid), self.setup.payloads.get(uid))
         return Port(uid, self.network.neighbors[uid], own, self.setup.seed, self.round)
 
 

@@ -5,25 +5,28 @@ It is worked out from the graph alone, never from an algorithm's word.
 
 from collections.abc import Callable, Collection, Iterable, Iterator
 from itertools import islice
+from typing import TypeAlias
 
 from rumormill.coordinator.network import Adjacency
 from rumormill.node import RumorSet
 from rumormill.node.algorithms.schedule import Hops
-from rumormill.node.rumors import SMALL, _of, _single
+from rumormill.node.rumors import _of, _single
+
+Base: TypeAlias = Callable[[int], int]  # Network.base
 
 
 class Goal:
-    def __init__(self, graph: Adjacency, k: Hops, source: int | None) -> None:
+    def __init__(self, graph: Adjacency, k: Hops, source: int | None, base: Base) -> None:
         self.graph = graph
         self.wanted: dict[int, RumorSet] | None = None  # for k = 1 the graph itself says it
         if source is not None:
-            own = _single(source, is_small([source, *graph]))
+            own = _single(source, base(source))
             reach = islice(layers(graph, source), None if k == "all" else min(k, len(graph)) + 1)
             self.wanted = dict.fromkeys((uid for layer in reach for uid in layer), own)
         elif k == "all" or k >= len(graph):
-            self.wanted = components(graph)
+            self.wanted = components(graph, base)
         elif k > 1:
-            self.wanted, _ = balls(graph, k)
+            self.wanted, _ = balls(graph, k, base)
 
     def lacks(self, uid: int, heard: RumorSet) -> Collection[int]:
         """The rumors that this survivor should have, and has not."""
@@ -52,11 +55,6 @@ class Watch:
         return bool(self.suspects)
 
 
-def is_small(uids: Iterable[int]) -> bool:
-    """Which form the rumor sets of these nodes take."""
-    return max(uids, default=0) < SMALL
-
-
 def surviving(graph: Adjacency, dead: set[int], severed: set[tuple[int, int]]) -> Adjacency:
     if not dead and not severed:
         return graph
@@ -76,20 +74,18 @@ def layers(graph: Adjacency, root: int) -> Iterator[set[int]]:
         before, layer = layer, set().union(*map(graph.__getitem__, layer)) - layer - before
 
 
-def components(graph: Adjacency) -> dict[int, RumorSet]:
+def components(graph: Adjacency, base: Base) -> dict[int, RumorSet]:
     found: dict[int, RumorSet] = {}
-    small = is_small(graph)
     for root in graph:
         if root not in found:
             members = sorted(uid for layer in layers(graph, root) for uid in layer)
-            found |= dict.fromkeys(members, _of(members, small))
+            found |= dict.fromkeys(members, _of(members, base(members[0])))
     return found
 
 
-def balls(graph: Adjacency, k: int) -> tuple[dict[int, RumorSet], int]:
+def balls(graph: Adjacency, k: int, base: Base) -> tuple[dict[int, RumorSet], int]:
     """Who is within k hops of each node, and the greatest such distance: for a large k, the diameter."""
-    small = is_small(graph)
-    within = {uid: _single(uid, small) for uid in graph}
+    within = {uid: _single(uid, base(uid)) for uid in graph}
     growing: Iterable[int] = graph
     for hops in range(k):
         grown = {}

@@ -9,6 +9,9 @@ from typing import Any, TypeAlias
 
 from rumormill.coordinator.errors import OptionError
 from rumormill.coordinator.words import steady_repr, suggestion
+from rumormill.node.rumors import SPARSE
+
+SHORT = 1 << 14  # bits; past 2 KiB an int is slower to encode than a bitmap
 
 Label: TypeAlias = Any  # hashable, and the user knows what else
 Adjacency: TypeAlias = dict[int, tuple[int, ...]]
@@ -38,6 +41,19 @@ class Network:
     @cached_property
     def edge_count(self) -> int:
         return sum(map(len, self.neighbors.values())) // 2
+
+    def base(self, uid: int) -> int:
+        """From where a set that starts with this rumor counts its bits. It decides speed and size alone."""
+        return SPARSE if self._block is None else uid - uid % self._block
+
+    @cached_property
+    def _block(self) -> int | None:
+        """Ints serve if no set can be long, or if the edges are so short that few will be, as on a grid."""
+        graph = self.neighbors
+        if max(graph) < SHORT:
+            return SHORT
+        length = sum(others[-1] - others[0] for others in graph.values() if others)
+        return 256 if max(graph) < 4 * len(graph) and length < len(graph) * SHORT / 4 else None
 
     def edges(self) -> Iterator[tuple[int, int]]:
         return ((u, v) for u, others in self.neighbors.items() for v in others if u < v)

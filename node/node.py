@@ -83,7 +83,7 @@ class Node:
 
     def new_rumor(self, payload: object) -> RumorSet:
         """This node's own rumor with another payload, for algorithms that broadcast more than once."""
-        return _make(self.own._bits, {self.uid: pack(payload)[0]})
+        return _make(self.own._base, self.own._bits, {self.uid: pack(payload)[0]})
 
     # What it does.
 

@@ -21,4 +21,7 @@ def ticket(abort: Callable[[object], Abort]) -> object:
 @types.coroutine
 def park(ticket: object) -> Generator[object, Any, None]:
     if (woken := (yield ticket)) is not AWAKE:
-        woken.unwrap()
+        try:
+            woken.unwrap()
+        finally:
+            del woken  # or the exception and this frame would hold each other, and the whole node with them

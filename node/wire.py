@@ -11,9 +11,9 @@ from typing import Any
 import msgpack
 from pyroaring import FrozenBitMap
 
-from rumormill.node.rumors import RumorSet, _new
+from rumormill.node.rumors import SPARSE, RumorSet, _make
 
-BITSET, ROARING, WITH_PAYLOADS, BIG_INT, BYTEARRAY, TUPLE, SET, FROZENSET = range(1, 9)
+BITSET, BITSET_FROM, ROARING, WITH_PAYLOADS, BIG_INT, BYTEARRAY, TUPLE, SET, FROZENSET = range(1, 10)
 CONTAINERS: dict[int, Callable[[Any], Any]] = {TUPLE: tuple, SET: set, FROZENSET: frozenset}
 TAGS: dict[object, Any] = {kind: msgpack.ExtType(code, b"") for code, kind in CONTAINERS.items()}
 SCALARS = frozenset({type(None), bool, int, float, str, bytes})
@@ -46,9 +46,11 @@ def pack_rumors(rumors: RumorSet) -> bytes:
 
 
 def carry_rumors(rumors: RumorSet) -> tuple[RumorSet, int]:
-    """Packs and unpacks the commonest message. Returns what arrives, and its size on the wire."""
-    packed = _thread.pack(_lower_rumors(rumors))
-    return _unpackb(packed, ext_hook=_raise_extension), len(packed)
+    """What arrives when a set is sent, and its size on the wire. A set cannot change, so once is enough."""
+    if rumors._carried is None:
+        packed = _thread.pack(_lower_rumors(rumors))
+        rumors._carried = _unpackb(packed, ext_hook=_raise_extension), len(packed)
+    return rumors._carried
 
 
 def unpack(packed: bytes) -> Any:
@@ -84,11 +86,13 @@ def _lower_all(values: Any, mutable: list[object]) -> Any:
 
 
 def _lower_rumors(rumors: RumorSet) -> Any:
-    bits = rumors._bits
-    if type(bits) is int:
-        code, data = BITSET, bits.to_bytes(bits.bit_length() + 7 >> 3, "little")
-    else:
+    base, bits = rumors._base, rumors._bits
+    if base == SPARSE:
         code, data = ROARING, bits.serialize()
+    else:
+        code, data = BITSET, bits.to_bytes(bits.bit_length() + 7 >> 3, "little")
+        if base:
+            code, data = BITSET_FROM, base.to_bytes(4, "little") + data
     if rumors._payloads:
         code, data = WITH_PAYLOADS, _thread.pack((code, data, rumors._payloads))
     return _new_tuple(_Extension, (code, data))  # its constructor's checks cost more than packing
@@ -108,11 +112,12 @@ def _remedy(value: object) -> str:
 
 
 def _raise_extension(code: int, data: bytes) -> Any:
-    if code <= ROARING:
-        rumors = _new(RumorSet)
-        rumors._bits = _from_bytes(data, "little") if code == BITSET else _deserialize(data)
-        rumors._payloads = None
-        return rumors
+    if code == BITSET:
+        return _make(0, _from_bytes(data, "little"), None)
+    if code == BITSET_FROM:
+        return _make(_from_bytes(data[:4], "little"), _from_bytes(data[4:], "little"), None)
+    if code == ROARING:
+        return _make(SPARSE, _deserialize(data), None)
     if code == WITH_PAYLOADS:
         code, data, payloads = msgpack.unpackb(data, strict_map_key=False)
         rumors = _raise_extension(code, data)

@@ -16,7 +16,9 @@ class Knowledge:
     def __init__(self, trace: Trace, outages: Outages) -> None:
         self.graph, self.outages = trace.network.neighbors, outages
         self.k, self.source = trace.header["k"] or 1, trace.header["source"]
-        self.heard = {uid: _single(uid) for uid in self.graph}
+        self.base = trace.network.base
+        self.own = {uid: _single(uid, self.base(uid)) for uid in self.graph}
+        self.heard = dict(self.own)
         self.finished: set[int] = set()
         self.before: dict[int, RumorSet] = {}  # of the nodes that the last record changed
         self.aim()
@@ -25,7 +27,7 @@ class Knowledge:
         heard = self.heard
         wiped = [crash.node for crash in self.outages.crashes if crash.forget]
         self.before = {uid: heard[uid] for uid in (*wiped, *record["learnt"], *record["forgot"])}
-        heard.update((uid, _single(uid)) for uid in wiped)
+        heard.update((uid, self.own[uid]) for uid in wiped)
         for uid, rumors in record["learnt"].items():
             heard[uid] |= rumors
         for uid, rumors in record["forgot"].items():
@@ -41,8 +43,8 @@ class Knowledge:
         """Sets the goal for the graph that has survived so far, as the coordinator did."""
         self.damage = len(self.outages.dead), len(self.outages.severed)
         survivors = surviving(self.graph, self.outages.dead, self.outages.severed)
-        self.goal = Goal(survivors, self.k, self.source)
-        self.wanted = {uid: len(self.goal.lacks(uid, _single(uid))) for uid in survivors}
+        self.goal = Goal(survivors, self.k, self.source, self.base)
+        self.wanted = {uid: len(self.goal.lacks(uid, self.own[uid])) for uid in survivors}
         self.all_wanted = sum(self.wanted.values())
         self.lacking: dict[int, int] = {}  # only those who lack any
         self.measure(survivors)

@@ -6,18 +6,19 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import rumormill as rm
-from rumormill.node.rumors import SMALL, _single
+from rumormill.node.rumors import SPARSE, _single
 from rumormill.node.wire import pack, unpack
 
-UIDS = st.sets(st.integers(0, 40) | st.integers(0, SMALL - 1), max_size=24)
+UIDS = st.sets(st.integers(0, 40) | st.integers(0, 20_000), max_size=24)
 UIDS |= st.sets(st.integers(0, 40) | st.integers(0, 2**32 - 1), max_size=24)
 
 
 def rumors(uids, payload=lambda uid: None):
-    """In either form, so that the two also meet."""
-    made, small = rm.RumorSet(), max(uids, default=0) < SMALL
+    """As a bitmap, or as an int from base 0 or from a later one, so that all the forms also meet."""
+    made = rm.RumorSet()
     for uid in uids:
-        made |= _single(uid, small, None if payload(uid) is None else pack(payload(uid))[0])
+        base = SPARSE if max(uids) > 20_000 else uid - uid % 256 if len(uids) % 2 else 0
+        made |= _single(uid, base, None if payload(uid) is None else pack(payload(uid))[0])
     return made
 
 

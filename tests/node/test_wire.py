@@ -6,10 +6,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rumormill.node.rumors import _single
+from rumormill.node.rumors import SPARSE, _single
 from rumormill.node.wire import Unsendable, carry_rumors, pack, unpack
 
-RUMORS = st.builds(_single, st.integers(0, 5000), st.booleans())
+RUMORS = st.builds(_single, st.integers(256, 5000), st.sampled_from([0, 256, SPARSE]))
 ATOMS = st.one_of(
     st.none(),
     st.booleans(),
@@ -59,7 +59,13 @@ def test_the_short_cut_for_rumor_sets_is_the_same_crossing(rumors):
 
 @pytest.mark.parametrize(
     ("value", "immutable"),
-    [((1, frozenset({"a"}), _single(3)), True), (2**99, True), ((1, []), False), ({1}, False), ({}, False)],
+    [
+        ((1, frozenset({"a"}), _single(3, 0)), True),
+        (2**99, True),
+        ((1, []), False),
+        ({1}, False),
+        ({}, False),
+    ],
 )
 def test_knows_what_could_change(value, immutable):
     assert pack(value)[1] is immutable

@@ -38,6 +38,14 @@ def test_uids_far_apart_change_nothing():
     assert dict(rm.run(graph).heard) == model.tree(graph).heard
 
 
+def test_a_large_network_with_short_edges_changes_nothing():
+    graph = nx.circulant_graph(200, [1, 9, 30])
+    graph = nx.relabel_nodes(graph, lambda v: 16_300 + 3 * v)
+    padded = nx.compose(nx.empty_graph(5_000), graph)
+    heard = rm.run(padded, "tree-lean").heard
+    assert {v: heard[v] for v in graph} == model.tree(graph, lean=True).heard
+
+
 @BOTH
 @given(graph=graphs(max_nodes=24), picks=st.lists(st.integers(0, 23), min_size=1))
 def test_any_choice_of_links_takes_log_n_iterations_and_keeps_knowledge_symmetric(algorithm, graph, picks):
