@@ -93,8 +93,11 @@ class Barrier:
             return ports
         await checkpoint()  # Trio shuffles each batch, so only the second turn is sure to come after theirs
         await self.let_helpers_run()
-        if unparked := [port for port in ports if port.task is None]:
-            await self.wait_for(unparked, ports)
+        unusual = [port for port in ports if port.task is None or port.until]
+        if not unusual:
+            self.due += ports
+            return ports
+        await self.wait_for(unusual, ports)
         for port in ports:
             if port.until and not port.halted:
                 port.held = True

@@ -95,6 +95,8 @@ class Node:
             await port.refuse(TWO_EXCHANGES)
         if message is not port.message:
             port.letter = None
+            if type(last := port.message) is RumorSet and last is not port.own:
+                last._carried = None  # or a set that is handed on and on would hold all its copies
             if type(message) is RumorSet:
                 port.message, port.packed = message, b""
                 if call is not None:  # it will be needed, and now it is still in the processor's cache
@@ -143,7 +145,7 @@ class Node:
         port.links += (Link(int(neighbor), port.iteration, port.round),)
         return neighbor
 
-    def phase(self, name: str, slot: int | None = None, *, iteration: int | None = None) -> None:
+    def phase(self, name: str, slot: int | None = None, iteration: int | None = None) -> None:
         """Labels the rounds that follow. An iteration number stays until the next is given."""
         port = self._port
         port.phase = name

@@ -29,8 +29,10 @@ async def sweep(
             for _, (received, heard) in await node.exchange((R, node.rumors), call=u.get(j)):
                 R |= received
                 node.rumors |= heard
-        else:
-            for _, received in await node.exchange(R, call=u.get(j)):
+        elif inbox := await node.exchange(R, call=u.get(j)):
+            before = R
+            for _, received in inbox:
                 R |= received
-            node.rumors |= R
+            if R is not before:
+                node.rumors |= R
     return R
