@@ -5,7 +5,6 @@ import itertools
 import os
 import re
 import sys
-import sysconfig
 import traceback
 from collections.abc import Callable
 from pathlib import Path
@@ -17,6 +16,7 @@ from rumormill.coordinator.words import listed, suggestion
 
 FUNCTION_SPEC = re.compile(r"(.+\.py)(?::(\w*))?", re.IGNORECASE)
 LIBRARIES = ("rumormill", "trio", "outcome", "click", "contextlib", "importlib", "runpy", "concurrent")
+STDLIB = os.path.dirname(os.__file__) + os.sep
 
 _loaded: dict[Path, ModuleType] = {}
 _serial = itertools.count()
@@ -80,7 +80,7 @@ def is_users(module: ModuleType | None) -> bool:
     file = getattr(module, "__file__", None)
     if not isinstance(file, str):
         return getattr(module, "__name__", "") == "__main__"
-    installed = file.startswith(sysconfig.get_path("stdlib") + os.sep) or "-packages" + os.sep in file
+    installed = file.startswith(STDLIB) or "-packages" + os.sep in file
     return file.endswith(".py") and not installed
 
 

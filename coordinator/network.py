@@ -53,7 +53,7 @@ class Network:
         if max(graph) < SHORT:
             return SHORT
         length = sum(others[-1] - others[0] for others in graph.values() if others)
-        return 256 if max(graph) < 4 * len(graph) and length < len(graph) * SHORT / 4 else None
+        return 1024 if max(graph) < 4 * len(graph) and length < len(graph) * SHORT / 4 else None
 
     def edges(self) -> Iterator[tuple[int, int]]:
         return ((u, v) for u, others in self.neighbors.items() for v in others if u < v)

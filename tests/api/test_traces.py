@@ -4,6 +4,7 @@ import subprocess
 import sys
 import time
 import tracemalloc
+from pathlib import Path
 
 import msgpack
 import networkx as nx
@@ -62,6 +63,17 @@ def test_the_file_is_a_plain_msgpack_stream(file):
     assert signature == ["rumormill trace", 1]
     assert header[3]["edges"] == [0, 1, 0, 4, 1, 2, 2, 3, 3, 4]
     assert [body["round"] for *_, body in frames[:-1]] == list(range(frames[-1][3]["rounds"]))
+
+
+def test_a_version_1_file_still_opens_whole_and_replays():
+    trace = rm.read_trace(Path(__file__).parents[1] / "data" / "version-1.trace")
+    assert (trace.algorithm, trace.k, trace.seed, trace.status) == ("robust", "all", 1, "complete")
+    assert list(trace.network.labels.values()) == [7, "Oslo", "Tromsø", "Vardø", ("x", 1)]
+    assert trace.faults[:2] == [rm.Loss(0.2), rm.Crash("Oslo", at=2, until=4, forget=True)]
+    assert {type(f) for round in trace for f in round.faults} == {rm.Crash, rm.Cut, rm.Late, rm.Repeat}
+    assert {v for round in trace for v in round.learnt.get(7, ())} == {"Oslo", "Tromsø", "Vardø", ("x", 1)}
+    assert rm.replay(trace).rounds == len(trace) == trace.end["rounds"]
+    assert rm.replay(trace)
 
 
 def test_cut_short_anywhere_it_opens_to_its_last_whole_round(file):
