@@ -41,7 +41,7 @@ class Setup:
 class Observer:
     """Looks on, and changes nothing."""
 
-    wants_faults = False  # whether `emulation.faults.log` should be kept; whoever reads it clears it
+    wants_faults = False  # whether `emulation.last_faults` should be kept
 
     def waking(self, emulation: "Emulation", ports: list[Port]) -> None:
         """A round has been delivered, and these nodes are about to read their inboxes."""
@@ -63,6 +63,7 @@ class Emulation:
             self.faults.add(fault)
         self.placed: list[Call] = []  # for the coming round
         self.last: tuple[list[Call], list[Call], list[Parcel]] = [], [], []  # placed, went through, besides
+        self.last_faults: list[Fault] = []  # the concrete ones that began in that round
         self.aim()
 
     async def start(self) -> None:
@@ -88,6 +89,8 @@ class Emulation:
         self.calls += len(placed)
         self.bytes += deliver_parcels(parcels, self.ports) + deliver(calls)
         self.last = placed, calls, parcels
+        if faults.log is not None:
+            self.last_faults, faults.log = faults.log, []
         self.round += 1
 
         with_mail = chain((callee for _, callee in calls), (self.ports[p.receiver] for p in parcels))

@@ -9,7 +9,7 @@ from trio.lowlevel import current_task, enable_ki_protection
 
 from rumormill.node.parking import park, ticket
 from rumormill.node.port import MUTABLE, NEVER, Link, Port
-from rumormill.node.rumors import RumorSet, _make
+from rumormill.node.rumors import RumorSet, _make, _united
 from rumormill.node.wire import Unsendable, carry_rumors, pack
 
 Inbox: TypeAlias = list[tuple[int, Any]]
@@ -74,7 +74,7 @@ class Node:
     def rumors(self, rumors: RumorSet) -> None:
         if type(rumors) is not RumorSet:
             raise TypeError(f"node.rumors must be a RumorSet, not {type(rumors).__name__}")
-        self._port.rumors = rumors
+        self._port.heard, self._port.growing = rumors, None
 
     @property
     def links(self) -> tuple[int, ...]:
@@ -128,6 +128,22 @@ class Node:
             return []
         self._port.until = NEVER if until is None else until
         return await self.exchange(message)
+
+    def hear(self, inbox: Inbox, rumors: RumorSet | None = None) -> RumorSet:
+        """Returns `rumors` with each message of the inbox added, and adds all that to `node.rumors`.
+
+        It is `|=` on both for each message, but quicker: a set that grows from round to round is added to
+        `node.rumors` only when that is read, or when another set takes its place.
+        """
+        port = self._port
+        if rumors is None:
+            rumors = port.rumors
+        elif rumors is not port.growing:
+            if type(rumors) is not RumorSet:
+                raise TypeError(f"only a RumorSet can be added to, not {type(rumors).__name__}")
+            port.heard = port.rumors
+        port.growing = grown = _united(rumors, inbox)
+        return grown
 
     def finish(self, output: object = None) -> None:
         """Says "I am done". The node goes on running, since others may still need it."""

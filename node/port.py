@@ -33,7 +33,7 @@ class Port:
     __slots__ = (
         *("uid", "neighbors", "own", "seed", "round", "inbox", "held", "silent", "halts"),
         *("task", "message", "packed", "letter", "size", "call", "until", "trouble", "halted"),
-        *("rumors", "finished", "output", "links", "phase", "slot", "iteration", "iteration_began"),
+        *("heard", "growing", "finished", "output", "links", "phase", "slot", "iteration", "iteration_began"),
     )
 
     def __init__(self, uid: int, neighbors: tuple[int, ...], own: RumorSet, seed: int, round: int) -> None:
@@ -60,7 +60,8 @@ class Port:
         self.halted = False
 
         # What the node reports.
-        self.rumors = own
+        self.heard = own
+        self.growing: RumorSet | None = None  # heard too, but not yet added; see Node.hear
         self.finished = False
         self.output: Any = None
         self.links: tuple[Link, ...] = ()
@@ -68,6 +69,12 @@ class Port:
         self.slot: int | None = None
         self.iteration: int | None = None
         self.iteration_began: tuple[int, int | None] = (0, None)  # in which round, and after which other
+
+    @property
+    def rumors(self) -> RumorSet:
+        if self.growing is not None:
+            self.heard, self.growing = self.heard | self.growing, None
+        return self.heard
 
     def withdraw(self, _: object) -> Abort:
         """Trio calls this when the node's own cancel scope cuts an exchange short."""

@@ -180,6 +180,21 @@ def _of(uids: list[int], base: int, payloads: Payloads = None) -> RumorSet:
     return _make(base, int.from_bytes(bits, "little"), kept)
 
 
+def _united(rumors: RumorSet, inbox: list[tuple[int, Any]]) -> RumorSet:
+    """`|` with each message in turn. Plain ints are united with no set made in between."""
+    if (base := rumors._base) != SPARSE:
+        bits = rumors._bits
+        for _, other in inbox:
+            if type(other) is not RumorSet or other._base != base or other._payloads:
+                break
+            bits |= other._bits
+        else:
+            return rumors if bits == rumors._bits else _make(base, bits, rumors._payloads)
+    for _, other in inbox:
+        rumors |= other
+    return rumors
+
+
 def _few_bits(base: int, bits: int) -> Iterator[int]:
     found = []
     while bits:

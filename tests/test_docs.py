@@ -1,7 +1,8 @@
 """The docs are run.
 
 Each page's python blocks run in order. A text block straight after one is what it prints. In a console block,
-each `$ rumormill` line is run and must print what follows it. `<!-- not run -->` exempts the next block.
+each `$ rumormill` line is run and must print what follows it, and `$ cat` makes the file that it shows.
+`<!-- not run -->` exempts the next block.
 """
 
 import re
@@ -40,8 +41,11 @@ def test_snippets(page, shell, capsys):
             out = capsys.readouterr().out
             assert printed is None or out == printed
         elif language == "console" and not skipped:
-            for line, _, shown in (part.partition("\n") for part in code.split("$ rumormill ")[1:]):
-                assert shell(line).output == shown
+            for program, rest, shown in re.findall(r"^\$ (\w+) (.*)\n((?:(?!\$ ).*\n)*)", code, re.MULTILINE):
+                if program == "cat":
+                    Path(rest).write_text(shown, encoding="utf-8")
+                else:
+                    assert shell(rest).output == shown
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name)

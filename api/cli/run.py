@@ -15,6 +15,7 @@ from rumormill.coordinator.emulation import Observer
 from rumormill.job import Job, plan
 from rumormill.loops import block_on
 from rumormill.report import one_line
+from rumormill.result import Result
 from rumormill.running import execute
 from rumormill.text import plain
 
@@ -47,21 +48,23 @@ def command(
     check_outputs(job.topology, trace, html, spanner)
     with _recording(html, trace) as recording:
         result = block_on(partial(execute, job, narrators, trace=recording, progress=not explain))
-
-        if as_json:
-            shown = (
-                {"outputs": {str(v): _jsonable(out) for v, out in result.outputs.items()}} if outputs else {}
-            )
-            click.echo(json.dumps(result.as_dict() | shown))
-        else:
-            click.echo(result)
-            for label, output in result.outputs.items() if outputs else ():
-                click.echo(one_line(f"{label}: {output!r}"))
+        _print(result, outputs, as_json)
         if spanner:
             from rumormill.spanner_file import write_spanner
 
             write_spanner(result.spanner(), spanner)
     sys.exit(0 if result.ok else 1)
+
+
+def _print(result: Result, outputs: bool, as_json: bool) -> None:
+    shown = result.outputs if outputs else {}
+    if as_json:
+        extra = {"outputs": {str(v): _jsonable(output) for v, output in shown.items()}} if outputs else {}
+        click.echo(json.dumps(result.as_dict() | extra))
+    else:
+        click.echo(result)
+        for label, output in shown.items():
+            click.echo(one_line(f"{label}: {output!r}"))
 
 
 def _recording(html: Path | None, trace: Path | None) -> AbstractContextManager[Path | None]:

@@ -77,9 +77,8 @@ def command(
     if workers is not None and scheduler is not None:
         raise OptionError("give --workers or --scheduler, not both: a cluster has its own workers.")
     if scheduler is not None:
-        logging.disable(
-            logging.ERROR
-        )  # Dask logs a traceback for a lost connection, which gets a message here
+        # Dask logs a traceback for a lost connection, which gets a message here.
+        logging.disable(logging.ERROR)
     params, seeds = _params(given["params"]), _seeds(given["seeds"])
     axes = Axes.of(topologies, given["algorithms"], params, given["k"] or None, given["faults"], seeds)
     fixed = {key: given[key] for key in ("source", "max_rounds", "until")}

@@ -15,7 +15,7 @@ def shrink(subject: Subject, plan: list[Fault], seed: int) -> list[Fault]:
     """Concrete faults that make the run fail, and of which none can be spared."""
     watcher = FaultLog()
     result = subject.run(plan, seed, [watcher]).result
-    struck = [fault.relabel(subject.network.labels.__getitem__) for fault in watcher.log]
+    struck = [fault.relabel(subject.network.labels.__getitem__) for fault in watcher.past + watcher.coming]
 
     def fails(faults: list[Fault]) -> bool:
         return subject.run(faults, seed).failure is not None

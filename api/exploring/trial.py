@@ -68,7 +68,12 @@ class FaultLog(Observer):
     wants_faults = True
 
     def __init__(self) -> None:
-        self.log: list[Fault] = []
+        self.past: list[Fault] = []
+        self.coming: list[Fault] = []  # begun, for a round that has not been run
+
+    def waking(self, emulation: Emulation, ports: list[Port]) -> None:
+        self.past += emulation.last_faults
+        self.coming = []
 
     def settled(self, emulation: Emulation, ports: list[Port]) -> None:
-        self.log = emulation.faults.log if emulation.faults.log is not None else []
+        self.coming = list(emulation.faults.log or ())

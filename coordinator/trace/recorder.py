@@ -42,7 +42,6 @@ class Recorder(Observer):
     def past_round(self, emulation: Emulation) -> Record:
         placed, through, parcels = emulation.last
         whole = set(through)
-        faults, emulation.faults.log = emulation.faults.log or [], []
         ports, self.unreported = self.unreported, []
         if emulation.round == 1:  # it holds two turns, and perhaps nodes that have been wiped since
             ports = list(emulation.ports.values())
@@ -55,7 +54,7 @@ class Recorder(Observer):
             "calls": _flat(placed),
             "failed": _flat(call for call in placed if call not in whole and call[::-1] not in whole),
             "besides": [uid for parcel in parcels for uid in parcel[:2]],
-            "faults": list(map(store_fault, faults)),
+            "faults": list(map(store_fault, emulation.last_faults)),
             "bytes": emulation.bytes,
             **self.knowledge(ports),
             "finished": [port.uid for port in finished],

@@ -29,10 +29,6 @@ async def sweep(
             for _, (received, heard) in await node.exchange((R, node.rumors), call=u.get(j)):
                 R |= received
                 node.rumors |= heard
-        elif inbox := await node.exchange(R, call=u.get(j)):
-            before = R
-            for _, received in inbox:
-                R |= received
-            if R is not before:
-                node.rumors |= R
+        else:
+            R = node.hear(await node.exchange(R, call=u.get(j)), R)
     return R

@@ -123,6 +123,11 @@ def test_explain_narrates_each_round(shell):
     assert "failed    0 → 1 and 1 → 0" in text
 
 
+def test_narrating_takes_nothing_from_the_trace(shell):
+    shell("run path:3 --explain --fault cut:0,1@1..2 --trace t")
+    assert rm.read_trace("t")[1].faults == [rm.Cut(0, 1, 1, 2)]
+
+
 def test_trace_and_replay(shell):
     shell("run path:3 -a mine.py:once --trace t")
     assert shell("replay t").exit_code == 2

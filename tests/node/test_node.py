@@ -6,9 +6,10 @@ import networkx as nx
 import pytest
 import trio
 from hypothesis import given
+from hypothesis import strategies as st
 
 import rumormill as rm
-from rumormill.testing import scenarios
+from rumormill.testing import graphs, scenarios
 
 
 def test_a_node_knows_its_uid_its_neighbors_and_its_own_rumor():
@@ -110,3 +111,28 @@ def test_a_link_must_be_a_neighbor():
 
     with pytest.raises(rm.NodeError, match="cannot link to 7"):
         rm.run("path:2", stray)
+
+
+@given(graphs(min_nodes=2, connected=True), st.integers(0, 99), st.sampled_from([1, 10**6]), st.booleans())
+def test_hearing_is_a_union_with_each_message(graph, seed, spread, with_payloads):
+    def by_unions(node, inbox, rumors=None):
+        rumors = node.rumors if rumors is None else rumors
+        for _, received in inbox:
+            rumors |= received
+        node.rumors |= rumors
+        return rumors
+
+    async def chat(node, hear):
+        log, R = [], node.own
+        for _ in range(12):
+            inbox = await node.exchange(R, call=node.random.choice(node.neighbors))
+            R = hear(node, inbox, node.random.choice([R, R, R, node.own, None]))
+            if node.random.random() < 0.1:
+                node.rumors = node.own
+            log.append((R, node.rumors if node.random.random() < 0.2 else None))
+        return log
+
+    graph = nx.relabel_nodes(graph, lambda v: v * spread)
+    options = {"seed": seed, "rumors": {v: v for v in graph if v % 3 == 0} if with_payloads else None}
+    slow, quick = (rm.run(graph, chat, hear=hear, **options) for hear in (by_unions, rm.Node.hear))
+    assert (dict(quick.outputs), dict(quick.payloads)) == (dict(slow.outputs), dict(slow.payloads))

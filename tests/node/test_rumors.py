@@ -82,6 +82,8 @@ def test_what_is_not_a_uid_is_not_a_member(stranger):
     [
         lambda node: rm.RumorSet([1]),
         lambda node: node.rumors | {1},
+        lambda node: node.hear([(1, {1})]),
+        lambda node: node.hear([], {1}),
         lambda node: setattr(node, "rumors", {0, 1}),
     ],
 )
