@@ -8,10 +8,11 @@ from typing import Any
 
 from rumormill.catalog import CATALOG, Entry
 from rumormill.coordinator.errors import OptionError
-from rumormill.coordinator.network import Network
+from rumormill.coordinator.network import Network, is_whole
 from rumormill.coordinator.rules import check_async
 from rumormill.coordinator.words import listed, suggestion
 from rumormill.node import Algorithm
+from rumormill.node.algorithms.local import local
 from rumormill.node.algorithms.schedule import Hops
 from rumormill.node.programs import PROGRAMS
 from rumormill.parameters import parameter
@@ -38,6 +39,7 @@ def bind(algorithm: str | Algorithm, k: Hops | None, params: Mapping[str, Any], 
     taken = parameters_of(function)
     given = {key: value for key, value in params.items() if value is not None or not entry}
     if entry:
+        given = {key: int(value) if is_whole(value) else value for key, value in given.items()}
         _check_built_in(name, taken, given, network)
 
     knowledge = _knowledge(taken, entry, k, network)
@@ -50,6 +52,8 @@ def bind(algorithm: str | Algorithm, k: Hops | None, params: Mapping[str, Any], 
             told.pop("k", None)
     else:
         told = getattr(function, "keywords", {}) | arguments
+    if function is local and "root" in given and given.get("program", "bfs") in ("bfs", PROGRAMS["bfs"]):
+        arguments["root"] = network.uid(params["root"], "root")
     return Binding(
         name, entry, k, arguments, told, function, partial(function, **arguments) if arguments else function
     )

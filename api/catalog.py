@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from math import ceil
 from typing import Any
 
@@ -42,7 +43,7 @@ class Facts:
     def L(self) -> int:
         return log(self.n)
 
-    @property
+    @cached_property
     def hops(self) -> int:
         return max(1, self.distance() if self.k == "all" else min(self.k or 1, self.n))
 
@@ -63,6 +64,14 @@ class Entry:
     enough: Callable[[Facts], int] = lambda facts: 10 * facts.n * facts.L  # rounds to wait, with no bound
     n_beyond_one_hop: bool = False  # told n when k > 1
     default_k: Hops | None = 1
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """By its function, so that a Result can be pickled although these lambdas cannot."""
+        return _entry_of, (self.function,)
+
+
+def _entry_of(function: Algorithm) -> Entry:
+    return next(entry for entry in CATALOG.values() if entry.function is function)
 
 
 def _tree_bound(halves: int) -> Callable[[Facts], int | None]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cache
+from functools import partial
 from math import ceil, prod
 from typing import Any, Literal
 
@@ -68,7 +68,7 @@ def plan(
     origin = None if source is None else network.uid(source, "source")
 
     graph = network.neighbors
-    facts = Facts(len(graph), binding.k, binding.arguments, cache(lambda: _distance(network, origin)))
+    facts = Facts(len(graph), binding.k, binding.arguments, partial(_distance, network, origin))
     open_ended = binding.k == "all" or (binding.entry is not None and not binding.entry.knows_end(facts))
     setup = Setup(
         network,
@@ -122,7 +122,7 @@ def _patience(binding: Binding, network: Network, faults: tuple[Fault, ...]) -> 
     n = len(network.neighbors)
     rounds = max(LEAST_PATIENCE, 4 * n)
     if binding.entry:
-        facts = Facts(n, binding.k, binding.arguments, cache(lambda: _past_the_diameter(network)))
+        facts = Facts(n, binding.k, binding.arguments, partial(_past_the_diameter, network))
         bound = binding.entry.bound(facts)
         rounds = max(rounds, binding.entry.enough(facts)) if bound is None else max(1_000, 10 * bound)
     slowdown = prod(1 / (1 - f.rate) for f in faults if isinstance(f, Loss) and f.rate < 1)

@@ -25,7 +25,9 @@ def _count(meaning: str) -> Parameter:
 
 
 def _factor(meaning: str) -> Parameter:
-    return Parameter(meaning, "a number above 0", lambda v: type(v) in (int, float) and isfinite(v) and v > 0)
+    return Parameter(
+        meaning, "a number above 0", lambda v: isinstance(v, int | float) and isfinite(v) and v > 0
+    )
 
 
 def _named(meaning: str, names: list[str]) -> Parameter:
@@ -55,9 +57,9 @@ PARAMETERS: dict[str, Parameter] = {
     "p": Parameter(
         "chance of approaching a stranger (default 1/L²)",
         "a number above 0, up to 1",
-        lambda v: type(v) in (int, float) and 0 < v <= 1,
+        lambda v: isinstance(v, int | float) and 0 < v <= 1,
     ),
-    "program": _named("the LOCAL program", list(PROGRAMS)),
+    "program": _named("the LOCAL program (bfs also takes root=NODE)", list(PROGRAMS)),
 }
 
 WAYS_ROUND_N = {

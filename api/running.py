@@ -11,7 +11,7 @@ from rumormill.binding import name_of
 from rumormill.coordinator.collector import rare_collections
 from rumormill.coordinator.emulation import Emulation, Observer, open_emulation
 from rumormill.coordinator.errors import InvariantError, OptionError
-from rumormill.coordinator.faults import Fault
+from rumormill.coordinator.faults import Fault, takes
 from rumormill.coordinator.network import Label
 from rumormill.job import Job, plan
 from rumormill.loading import Source
@@ -116,7 +116,7 @@ async def _play(job: Job, observers: Sequence[Observer]) -> Result:
 
 class InvariantCheck(Observer):
     def __init__(self, invariant: Invariant) -> None:
-        if not callable(invariant):
+        if not takes(invariant, 1):
             raise OptionError(f"the invariant must be a function of an rm.State, not {invariant!r}.")
         self.invariant = invariant
 

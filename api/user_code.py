@@ -73,6 +73,12 @@ def own_traceback(error: BaseException) -> str:
     return "".join(report.format())
 
 
+def raised_by_user(error: BaseException) -> bool:
+    """Whether it came out of a file that `load_function` loaded: from a fault's function or a check, say."""
+    files = {module.__file__ for module in _loaded.values()}
+    return any(frame.f_code.co_filename in files for frame, _ in traceback.walk_tb(error.__traceback__))
+
+
 def is_users(module: ModuleType | None) -> bool:
     """Whether a module is the user's own, as against Python's or an installed package's."""
     if module is None or getattr(module, "__name__", "").partition(".")[0] == "rumormill":

@@ -32,6 +32,7 @@ class Barrier:
         self.due: list[Port] = []  # parked until the next round
         self.alarms: defaultdict[int, set[Port]] = defaultdict(set)  # listeners, by their last round
         self.listeners = 0
+        self.interrupted = False
         self.bystanders = current_statistics().tasks_living
 
     def start(self, port: Port) -> None:
@@ -43,6 +44,8 @@ class Barrier:
         self.tasks[port] = current_task()
         node = Node(port)
         try:
+            if self.interrupted:
+                raise Halt
             life = self.algorithm(node)
             if inspect.isawaitable(life):
                 node.finish(await life)
@@ -51,7 +54,12 @@ class Barrier:
         except Halt:
             pass
         except BaseException as error:
-            if any(isinstance(leaf, trio.Cancelled | KeyboardInterrupt) for leaf in leaves(error)):
+            if any(isinstance(leaf, KeyboardInterrupt) for leaf in leaves(error)):
+                self.interrupted = True  # the nodes next in line may hold the same endless loop
+                for other in self.tasks:
+                    other.halts = 1
+                raise
+            if any(isinstance(leaf, trio.Cancelled) for leaf in leaves(error)):
                 raise
             port.trouble = port.trouble or next(leaves(error))
         finally:

@@ -4,6 +4,7 @@
 A node is never told of a fault: it just gets no answer.
 """
 
+import inspect
 from collections.abc import Callable, Iterable
 from dataclasses import MISSING, dataclass, fields, replace
 from numbers import Real
@@ -13,6 +14,7 @@ from rumormill.coordinator.errors import OptionError
 from rumormill.coordinator.network import Label, in_order, is_whole
 
 NODE_FIELDS = ("node", "u", "v", "sender", "receiver")
+CALLED_WITH = {"when": ("round", "sender", "receiver", "message"), "choose": ("round", "calls")}
 
 
 @dataclass(frozen=True, repr=False)
@@ -33,9 +35,9 @@ class Fault:
                 raise OptionError(f"{self}: `{name}` must be a whole number, {least} or more.")
             if name in given:
                 given[name] = int(value)
-        for name in given.keys() & {"when", "choose"}:
-            if not callable(given[name]):
-                raise OptionError(f"{self}: `{name}` must be a function.")
+        for name in given.keys() & CALLED_WITH.keys():
+            if not takes(given[name], len(CALLED_WITH[name])):
+                raise OptionError(f"{self}: `{name}` must be a function of {', '.join(CALLED_WITH[name])}.")
         if given.get("until") is not None and given["until"] < given["at"]:
             raise OptionError(f"{self} ends before it starts. `until` is the first round not affected.")
 
@@ -192,3 +194,14 @@ KINDS: dict[str, type[Fault]] = {kind.__name__: kind for kind in Fault.__subclas
 def window(fault: Fault) -> tuple[int, int | None]:
     at: int = vars(fault)["at"]
     return at, vars(fault).get("until", at + 1)
+
+
+def takes(function: Any, count: int) -> bool:
+    """Whether it can be called with so many arguments, as far as Python can tell."""
+    try:
+        inspect.signature(function).bind(*range(count))
+    except TypeError:
+        return False
+    except ValueError:  # some built-ins have no signature
+        pass
+    return True

@@ -118,7 +118,8 @@ class Injector:
         """Shows the adversaries this round's calls, and adds the faults that they choose."""
         labels = self.network.labels
         for piece, adversary in self.adversaries:
-            for choice in adversary.choose(round, [(labels[a.uid], labels[b.uid]) for a, b in calls]) or ():
+            chosen = adversary.choose(round, [(labels[a.uid], labels[b.uid]) for a, b in calls]) or ()
+            for choice in chosen if isinstance(chosen, Iterable) else [chosen]:
                 if isinstance(choice, tuple | list) and len(choice) == 2:
                     choice = Cut(choice[0], choice[1], at=round, until=round + 1)
                 if not isinstance(choice, Fault):

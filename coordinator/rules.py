@@ -50,7 +50,7 @@ def failure(port: Port, network: Network) -> NodeFailure:
     label, trouble = network.labels[port.uid], port.trouble
     if not isinstance(trouble, BaseException):
         return RuleViolation(label, port.round, str(trouble))
-    remedy = "Mend the algorithm, or catch the exception in it."
+    remedy = "Mend the algorithm."
     if "'coroutine' object" in str(trouble):
         remedy = "Is an `await` missing?"
     elif "no running event loop" in str(trouble) or "asyncio" in str(trouble):

@@ -8,7 +8,7 @@ from typing import Any, TypeAlias
 from trio.lowlevel import current_task, enable_ki_protection
 
 from rumormill.node.parking import park, ticket
-from rumormill.node.port import MUTABLE, NEVER, Link, Port
+from rumormill.node.port import MUTABLE, NEVER, Halt, Link, Port
 from rumormill.node.rumors import RumorSet, _make, _united
 from rumormill.node.wire import Unsendable, carry_rumors, pack
 
@@ -111,6 +111,8 @@ class Node:
         port.call = call
         port.task = current_task()
         await park(self._ticket)
+        if port.halts:
+            raise Halt
         inbox, port.inbox = port.inbox, []
         if len(inbox) > 1:
             inbox.sort(key=BY_SENDER)

@@ -39,7 +39,9 @@ class RumorSet:
     def __or__(self, other: "RumorSet") -> "RumorSet":
         """The union. If it adds nothing it is this same object, which then need not be encoded again."""
         if type(other) is not RumorSet:
-            raise TypeError(f"only a RumorSet can be added to a RumorSet, not {type(other).__name__}")
+            hint = ". An inbox holds (sender, message) pairs: loop over it, or use node.hear(inbox)"
+            hint *= isinstance(other, list | tuple)
+            raise TypeError(f"only a RumorSet can be added to a RumorSet, not {type(other).__name__}{hint}")
         base, ours, theirs = self._base, self._bits, other._bits
         if base != other._base:
             if not ours or not theirs:

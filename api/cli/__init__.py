@@ -10,7 +10,7 @@ import click
 
 from rumormill.coordinator.errors import InvariantError, NodeFailure, RumormillError
 from rumormill.text import plain
-from rumormill.user_code import own_traceback
+from rumormill.user_code import own_traceback, raised_by_user
 
 COMMANDS = [
     "run",
@@ -54,6 +54,11 @@ class Commands(click.Group):
                 click.echo(plain(own_traceback(error.__cause__)), err=True, nl=False)
             click.echo(f"Error: {plain(error)}", err=True)
             sys.exit(1 if failed else 2)
+        except Exception as error:
+            if not raised_by_user(error):
+                raise
+            click.echo(plain(own_traceback(error)), err=True, nl=False)
+            sys.exit(2)
 
 
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})

@@ -57,7 +57,9 @@ class Counterexample:
 
         functions = [subject.algorithm, subject.check, subject.invariant, *subject.options.values()]
         imports = ["from functools import partial"] * ("partial(" in text)
-        imports += ["import networkx as nx"] * ("nx.Graph(" in text) + ["import rumormill as rm"]
+        imports += ["from math import inf, nan"] * bool(re.search(r"\b(inf|nan)\b", text))
+        imports += ["import networkx as nx"] * ("nx.Graph(" in text)
+        imports += ["import numpy as np"] * ("np." in text) + ["import rumormill as rm"]
         imports += dict.fromkeys(filter(None, (_origin(f) for f in functions if callable(f))))
         name = re.sub(r"\W+", "_", job.binding.name).strip("_")
         return "\n".join([*imports, "", "", f"def test_{name}_with_seed_{abs(self.seed)}():", text])

@@ -51,6 +51,7 @@ def explore(
             plan = random_mix(subject.network, calm.result.rounds, Random(f"{this_seed}:mix"))
         if subject.run(plan, this_seed).failure:
             return _counterexample(subject, shrink(subject, plan, this_seed), this_seed, tried)
+    subject.warn_if_aimless()
     return None
 
 
@@ -104,6 +105,7 @@ def explore_all(
                     f"{MOST_PLACEMENTS:,}. Take a smaller graph or fewer faults, or search at random."
                 )
             level += [(*placement, p) for p in sorted(places.found) if not placement or p > placement[-1]]
+    subject.warn_if_aimless()
     return Survey(tried, None)
 
 

@@ -1,5 +1,6 @@
 """One run of a search, and whether it failed."""
 
+import warnings
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -7,7 +8,7 @@ from typing import Any, TypeAlias
 
 from rumormill.coordinator.emulation import Emulation, Observer
 from rumormill.coordinator.errors import InvariantError, NodeFailure, OptionError
-from rumormill.coordinator.faults import Fault
+from rumormill.coordinator.faults import Fault, takes
 from rumormill.job import Job, plan
 from rumormill.loading import Source
 from rumormill.loops import block_on
@@ -38,11 +39,20 @@ class Subject:
         invariant: Invariant | None,
         options: dict[str, Any],
     ) -> None:
-        if check is not None and not callable(check):
+        if check is not None and not takes(check, 1):
             raise OptionError(f"check must be a function of an rm.Result, not {check!r}.")
         first = plan(topology, algorithm, **options)
         self.topology, self.network = first.topology, first.setup.network
         self.algorithm, self.check, self.invariant, self.options = algorithm, check, invariant, options
+        self.aimless = first.setup.k is None and check is None and invariant is None
+
+    def warn_if_aimless(self) -> None:
+        if self.aimless:
+            warnings.warn(
+                "no broadcast goal was set, so only errors and timeouts counted as failures. "
+                "Give k, a check or an invariant.",
+                stacklevel=3,
+            )
 
     def job(self, faults: Iterable[Fault], seed: int, **changes: Any) -> Job:
         options = self.options | changes

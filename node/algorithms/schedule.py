@@ -21,7 +21,8 @@ def iterations(k: Hops, n: int | None) -> Iterator[int]:
     """
     if k == 1 or n is None:
         return count(1)
-    last = max(1, log(n))
+    if not (last := log(n)):
+        return iter(())
     return chain(range(1, last + 1), repeat(last) if k == "all" else repeat(last, min(k, n) - 1))
 
 

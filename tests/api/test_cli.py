@@ -38,6 +38,9 @@ async def busy(node):
 
 def last(node, unheard):
     return unheard[-1]
+
+def rash(round, sender, receiver, message):
+    return 1 / round
 """
 
 
@@ -102,6 +105,8 @@ def test_the_only_traceback_is_the_user_s_own(shell):
     assert (done.exit_code, done.stdout, done.stderr.count('  File "')) == (1, "", 1)
     assert 'mine.py", line 11' in done.stderr
     assert "node 0, round 1" in done.stderr
+    done = shell("run path:2 --fault drop:mine.py:rash")
+    assert (done.exit_code, done.stderr.count('  File "'), "in rash" in done.stderr) == (2, 1, True)
 
 
 @pytest.mark.parametrize("command", COMMANDS)

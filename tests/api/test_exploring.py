@@ -1,6 +1,7 @@
 import itertools
 
 import networkx as nx
+import numpy
 import pytest
 
 import rumormill as rm
@@ -75,6 +76,18 @@ def test_a_timeout_under_endless_loss_shrinks_to_few_faults():
 
 def test_nothing_is_found_where_nothing_fails():
     assert rm.explore("grid:3x3", "robust", k="all", runs=60) is None
+
+
+def test_a_search_with_no_goal_says_so():
+    with pytest.warns(UserWarning, match="no broadcast goal"):
+        assert rm.explore("path:3", call_once, runs=3) is None
+
+
+def test_the_printed_test_imports_what_its_values_need():
+    graph = nx.relabel_nodes(nx.path_graph(2), numpy.int64)
+    found = rm.explore(graph, "round-robin", faults=[rm.Loss(0.5)], rumors={0: float("inf")})
+    with pytest.raises(AssertionError):
+        pasted(found)()
 
 
 def test_a_failure_that_needs_no_fault():

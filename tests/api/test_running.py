@@ -1,6 +1,7 @@
 import asyncio
 import gc
 import os
+import pickle
 import signal
 import subprocess
 import sys
@@ -74,15 +75,18 @@ def test_errors_are_plain_under_asyncio_too():
     [
         ("await node.exchange(None)", "go()"),
         ("node.uid == 0 or await node.exchange(None)", "go()"),  # node 0 never gives way
+        ("pass", "go()"),  # nor does any other
+        ("node.round or await node.exchange(None)", "go()"),
         ("await node.exchange(None)", "asyncio.new_event_loop().run_until_complete(cell())"),
     ],
 )
 def test_ctrl_c_is_a_plain_keyboard_interrupt(work, start):
     script = f"""
-import asyncio, rumormill as rm
+import asyncio, threading, rumormill as rm
+started = []
 async def busy(node):
-    if node.uid == 0:
-        print("started", flush=True)
+    if not started:
+        started.append(threading.Timer(0.2, print, ["started"], {{"flush": True}}).start())
     while True:
         {work}
 def go():
@@ -98,7 +102,10 @@ async def cell():
     with subprocess.Popen([sys.executable, "-c", script], **pipes) as process:
         assert process.stdout.readline() == "started\n"
         process.send_signal(signal.SIGINT)
-        assert process.communicate(timeout=30) == ("interrupted\n", "")
+        try:
+            assert process.communicate(timeout=30) == ("interrupted\n", "")
+        finally:
+            process.kill()
 
 
 def test_the_garbage_collector_is_left_as_it_was():
@@ -128,6 +135,8 @@ def test_the_garbage_collector_is_left_as_it_was():
         ({"algorithm": "round-robin", "max_degree": 1}, "largest degree, 2"),
         ({"algorithm": for_ever, "source": 0}, "unless k is given"),
         ({"invariant": 3}, "must be a function"),
+        ({"invariant": lambda: True}, "must be a function"),
+        ({"algorithm": "local", "root": 9}, "root names node 9"),
     ],
 )
 def test_bad_options_are_refused(options, words):
@@ -154,6 +163,12 @@ def test_an_invariant_is_checked_after_each_round():
 
     with pytest.raises(rm.InvariantError, match=r"after round 4: .*modest failed: 0 knows too much"):
         rm.run("path:9", "round-robin", k=5, invariant=modest)
+
+
+def test_a_result_can_be_pickled():
+    result = rm.run("les-miserables", k="all", faults=[rm.Crash("Javert")])
+    copy = pickle.loads(pickle.dumps(result))
+    assert (repr(copy), copy.heard["Valjean"]) == (repr(result), result.heard["Valjean"])
 
 
 def test_a_result_prints_as_text_in_a_terminal_and_a_notebook():

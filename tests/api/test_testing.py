@@ -1,8 +1,10 @@
 import networkx as nx
-from hypothesis import find, given
+from hypothesis import Phase, find, given, settings
 
 import rumormill as rm
 from rumormill.testing import fault_plans, graphs, scenarios
+
+SHRINK = settings(max_examples=500, phases=[Phase.generate, Phase.shrink])
 
 
 @given(graphs(min_nodes=3, max_nodes=9, connected=True))
@@ -20,9 +22,12 @@ def test_plans_keep_to_what_was_asked_and_fit_the_network(faults):
 
 
 def test_graphs_shrink():
-    assert len(find(graphs(), lambda graph: not nx.is_forest(graph)).edges) == 3
+    assert len(find(graphs(max_nodes=8), lambda graph: not nx.is_forest(graph), settings=SHRINK).edges) == 3
 
 
 def test_graph_and_plan_shrink_together():
-    graph, faults = find(scenarios(), lambda s: not rm.run(s[0], "round-robin", faults=s[1]).ok)
-    assert (len(graph), len(faults)) == (2, 1)
+    def breaks_flooding(scenario):
+        return not rm.run(scenario[0], "round-robin", faults=scenario[1]).ok
+
+    graph, faults = find(scenarios(graphs(max_nodes=5)), breaks_flooding, settings=SHRINK)
+    assert (len(graph.edges), len(faults)) == (1, 1)

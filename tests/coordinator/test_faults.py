@@ -117,7 +117,7 @@ def test_an_adversary_sees_each_round_s_calls_and_picks_what_fails():
 
 def test_an_adversary_must_return_calls_or_faults():
     with pytest.raises(rm.OptionError, match="list of calls or faults"):
-        got(rm.Adversary(lambda round, calls: [7]))
+        got(rm.Adversary(lambda round, calls: 7))
 
 
 def test_random_fractions_follow_the_seed():
@@ -177,6 +177,7 @@ def test_the_faults_that_struck_give_the_same_run_again(scenario):
         (lambda: rm.Partition(0), "set of nodes"),
         (lambda: rm.Cut(0, 2), "edge that is not in the network"),
         (lambda: rm.Drop(True), "must be a function"),
+        (lambda: rm.Drop(lambda message: True), "function of round, sender, receiver, message"),
         (lambda: "loss:0.3", "is not a fault"),
     ],
 )

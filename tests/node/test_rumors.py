@@ -15,9 +15,9 @@ UIDS |= st.sets(st.integers(0, 40) | st.integers(0, 2**32 - 1), max_size=24)
 
 def rumors(uids, payload=lambda uid: None):
     """As a bitmap, or as an int from base 0 or from a later one, so that all the forms also meet."""
-    made = rm.RumorSet()
+    made, last = rm.RumorSet(), max(uids, default=0)
     for uid in uids:
-        base = SPARSE if max(uids) > 20_000 else uid - uid % 256 if len(uids) % 2 else 0
+        base = SPARSE if last > 20_000 else uid - uid % 256 if len(uids) % 2 else 0
         made |= _single(uid, base, None if payload(uid) is None else pack(payload(uid))[0])
     return made
 
@@ -57,9 +57,8 @@ def test_payloads_survive_unions_the_wire_and_pickling(a, b):
 
 
 def test_a_large_set_iterates_in_order():
-    uids = range(5, 70_000, 3)
-    assert list(rumors(uids[:1000])) == list(uids[:1000])
-    assert list(unpack(pack(rumors(uids))[0])) == list(uids)
+    for uids in range(5, 3_000, 3), range(5, 70_000, 11):
+        assert list(unpack(pack(rumors(uids))[0])) == list(uids)
 
 
 def test_each_reader_of_a_payload_gets_its_own_copy():

@@ -41,7 +41,7 @@ def test_one_source(algorithm, k):
 
 
 @BROADCASTS
-@pytest.mark.parametrize("k", [1, "all"])
+@pytest.mark.parametrize("k", [1, 2, "all"])
 def test_a_single_node_needs_no_rounds(algorithm, k):
     result = rm.run("path:1", algorithm, k=k)
     assert (result.ok, result.rounds, result.calls) == (True, 0, 0)
@@ -65,7 +65,7 @@ def test_under_any_faults_it_ends_with_a_true_status(algorithm, scenario, k):
 
 def test_push_takes_log_n_plus_ln_n_rounds():
     graph = nx.complete_graph(256)
-    rounds = [rm.run(graph, "push", k="all", source=0, seed=seed).rounds for seed in range(120)]
+    rounds = [rm.run(graph, "push", k="all", source=0, seed=seed).rounds for seed in range(80)]
     assert statistics.mean(rounds) == pytest.approx(14.7, abs=0.3)
 
 

@@ -39,3 +39,9 @@ def test_a_user_s_program_and_its_parameters():
     result = rm.run(graph, "local", program=largest_nearby, radius=1)
     assert dict(result.outputs) == {v: max(model.ball(graph, v, 1)) for v in graph}
     assert result.told == {"n": 10, "radius": 1}
+
+
+def test_the_root_of_bfs_is_a_label():
+    result = rm.run(nx.path_graph([-1, 0, 1]), "local", root=0)
+    assert (dict(result.outputs), result.told["root"]) == ({-1: 1, 0: 0, 1: 1}, 0)
+    assert rm.replay(result.trace())
