@@ -49,14 +49,19 @@ def messages() -> Iterator[Row]:
         click.echo(f"Installing PyDistSim into {RIVAL.name} ...", err=True)
         venv.create(RIVAL, with_pip=True, symlinks=True)
         subprocess.run([python, "-m", "pip", "install", "--quiet", "pydistsim==2.1.2"], check=True)
-    ours, simpy = (measure(name, "regular:1024,8", 200) for name in ("chatter", "simpy_chatter"))
-    edges = json.dumps(ours["edges"]).encode()
-    done = subprocess.run([python, HERE / "rival.py"], input=edges, stdout=subprocess.PIPE, check=True)
-    theirs = json.loads(done.stdout)["rate"]
-    times = ours["rate"] / theirs
-    figure = f"{times:.1f} × PyDistSim ({ours['rate']:,.0f} against {theirs:,.0f})"
+
+    def turn() -> tuple[float, float, float]:
+        ours, simpy = (measure(name, "regular:1024,8", 100) for name in ("chatter", "simpy_chatter"))
+        edges = json.dumps(ours["edges"]).encode()
+        done = subprocess.run([python, HERE / "rival.py"], input=edges, stdout=subprocess.PIPE, check=True)
+        return ours["rate"], json.loads(done.stdout)["rate"], simpy["rate"]
+
+    turns = [turn() for _ in range(5)]
+    ours, theirs, simpy = map(median, zip(*turns, strict=True))
+    times = median(a / b for a, b, _ in turns)
+    figure = f"{times:.1f} × PyDistSim ({ours:,.0f} against {theirs:,.0f})"
     yield Row("messages a second, regular:1024,8", figure, "at least 15", times >= 15)
-    yield Row("the same", f"{ours['rate'] / simpy['rate']:.2f} × SimPy ({simpy['rate']:,.0f})")
+    yield Row("the same", f"{median(a / c for a, _, c in turns):.2f} × SimPy ({simpy:,.0f})")
 
 
 def scaling() -> Iterator[Row]:
