@@ -8,6 +8,7 @@ from typing import Any
 
 import click
 
+from rumormill.cli.reading import READING_OPTIONS
 from rumormill.coordinator.errors import InvariantError, NodeFailure, RumormillError
 from rumormill.text import plain
 from rumormill.user_code import own_traceback, raised_by_user
@@ -33,6 +34,7 @@ class Commands(click.Group):
         if cmd_name not in COMMANDS:
             return None
         command: click.Command = importlib.import_module(f"{__name__}.{cmd_name.replace('-', '_')}").command
+        command.params.sort(key=lambda param: param.name in READING_OPTIONS)  # seldom needed, so listed last
         return command
 
     def main(self, *arguments: Any, **options: Any) -> Any:

@@ -16,7 +16,7 @@ from rumormill.user_code import load_function
 FUNCTION = "FILE.py:FUNCTION"
 
 
-@click.command("explore", epilog=FAULT_HELP)
+@click.command("explore", short_help="Search for faults that make an algorithm fail.", epilog=FAULT_HELP)
 @run_options
 @click.option(
     "--runs", type=click.IntRange(1), default=200, metavar="N", help="Seeds to try.  [default: 200]"

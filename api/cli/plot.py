@@ -12,7 +12,9 @@ from rumormill.cli.options import pairs
 SCALE = click.Choice(["auto", "linear", "log"])
 
 
-@click.command("plot", context_settings={"show_default": True})
+@click.command(
+    "plot", short_help="Draw a figure from a sweep's file.", context_settings={"show_default": True}
+)
 @click.argument("runs", type=click.Path(path_type=Path))
 @click.option("-x", "--x", default="nodes", metavar="NAME", help="A column, a parameter or a kind of fault.")
 @click.option("-y", "--y", default="rounds", metavar="NAME", help="A column of numbers, or slowdown.")

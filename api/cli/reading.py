@@ -12,7 +12,7 @@ from rumormill.topologies import Topology
 
 Command = Callable[..., Any]
 
-_OPTIONS = {
+READING_OPTIONS = {
     "format": click.option("--format", metavar="NAME", help="The file's format, if it is not found right."),
     "encoding": click.option("--encoding", metavar="NAME", help="The file's encoding, such as cp1250."),
     "delimiter": click.option("--delimiter", metavar="CHAR", help="What parts the columns: ; or tab, say."),
@@ -29,10 +29,10 @@ def read_options(command: Command) -> Command:
 
     @functools.wraps(command)
     def gather(*arguments: Any, **options: Any) -> Any:
-        reading = {name: value for name in _OPTIONS if (value := options.pop(name)) is not None}
+        reading = {name: value for name in READING_OPTIONS if (value := options.pop(name)) is not None}
         return command(*arguments, reading=reading, **options)
 
-    for option in reversed(_OPTIONS.values()):
+    for option in reversed(READING_OPTIONS.values()):
         option(gather)
     return gather
 

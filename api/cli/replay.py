@@ -10,7 +10,7 @@ from rumormill.replaying import replay
 from rumormill.text import plain
 
 
-@click.command("replay")
+@click.command("replay", short_help="Run a trace again, and compare.")
 @click.argument("file", metavar="TRACE")
 @click.option("-a", "--algorithm", metavar="FILE.py:FUNCTION", help="The code, if the run used your own.")
 @param_option
