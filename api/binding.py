@@ -9,7 +9,7 @@ from typing import Any
 from rumormill.catalog import CATALOG, Entry
 from rumormill.coordinator.errors import OptionError
 from rumormill.coordinator.network import Network, is_whole
-from rumormill.coordinator.rules import check_async
+from rumormill.coordinator.rules import check_async, inside_partials
 from rumormill.coordinator.words import listed, suggestion
 from rumormill.node import Algorithm
 from rumormill.node.algorithms.local import local
@@ -76,8 +76,7 @@ def identify(algorithm: str | Algorithm) -> tuple[str, Entry | None, Algorithm]:
 
 
 def name_of(function: Any) -> str:
-    while isinstance(function, partial):
-        function = function.func
+    function = inside_partials(function)
     return str(getattr(function, "__name__", type(function).__name__))
 
 

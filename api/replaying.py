@@ -20,7 +20,7 @@ from rumormill.loops import block_on
 from rumormill.node import Algorithm
 from rumormill.node.wire import unpack
 from rumormill.running import execute
-from rumormill.topologies import Graph, Topology
+from rumormill.topologies import Topology
 from rumormill.tracing import ending, failed_ending
 
 COMPARED = ("links", "calls", "faults", "failed", "learnt", "forgot", "finished", "halted")
@@ -100,11 +100,8 @@ def _job(trace: Trace, algorithm: Algorithm | str | None, given: dict[str, Any])
     faults: list[Fault] = trace.faults
     if any(isinstance(field, Code) for fault in faults for field in vars(fault).values()):
         faults = [fault for round in trace for fault in round.faults]  # what that code did is on record
-    graph: Graph = nx.Graph()
-    graph.add_nodes_from(network.labels.values())
-    graph.add_edges_from((network.labels[u], network.labels[v]) for u, v in network.edges())
     return plan(
-        Topology(graph, trace.topology, "trace"),
+        Topology(nx.Graph(), trace.topology, "trace"),  # the graph is not looked at, given `network`
         trace.algorithm if algorithm is None else algorithm,
         k=header["k"],
         seed=trace.seed,

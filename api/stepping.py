@@ -97,7 +97,10 @@ class Stepper:
 
     def step(self, rounds: int = 1) -> Round | None:
         """Runs up to so many rounds. Returns the last of them, or None if the run was done already."""
-        return next(reversed([round for _, round in zip(range(rounds), self, strict=False)]), None)
+        last = None
+        for _, round in zip(range(rounds), self, strict=False):
+            last = round
+        return last
 
     def __iter__(self) -> Iterator[Round]:
         while not self.done:

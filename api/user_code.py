@@ -6,9 +6,9 @@ import os
 import re
 import sys
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from types import ModuleType
+from types import CodeType, ModuleType
 from typing import Any
 
 from rumormill.coordinator.errors import OptionError
@@ -88,6 +88,14 @@ def is_users(module: ModuleType | None) -> bool:
         return getattr(module, "__name__", "") == "__main__"
     installed = file.startswith(STDLIB) or "-packages" + os.sep in file
     return file.endswith(".py") and not installed
+
+
+def nested_codes(code: CodeType) -> Iterator[CodeType]:
+    """The code itself, then that of each function, class and comprehension within it."""
+    yield code
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from nested_codes(constant)
 
 
 def ship(value: object) -> bytes:

@@ -10,7 +10,6 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from operator import attrgetter
 
-import outcome
 import trio
 from trio.lowlevel import Task, checkpoint, current_statistics, current_task, reschedule
 
@@ -159,12 +158,12 @@ class Barrier:
         )
 
     def close(self) -> None:
-        """Unwinds every node. Throwing Halt into parked tasks is far quicker than cancelling them."""
+        """Unwinds every node. Waking parked tasks to halt themselves is far quicker than cancelling them."""
         for port in self.tasks:
             port.halts = 1
             if task := port.task:
                 port.task = None
-                reschedule(task, outcome.Error(Halt()))
+                reschedule(task, AWAKE)
             port.held = False
         self.nursery.cancel_scope.cancel()
 

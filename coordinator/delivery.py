@@ -9,7 +9,7 @@ from operator import itemgetter
 from typing import Any, NamedTuple, TypeAlias
 
 from rumormill.node.port import MUTABLE, Port
-from rumormill.node.wire import carry_rumors, pack, pack_rumors, unpack
+from rumormill.node.wire import carry_rumors, pack, unpack
 
 Call: TypeAlias = tuple[Port, Port]  # caller, callee
 
@@ -52,7 +52,7 @@ def parcel(sender: Port, receiver: Port) -> Parcel:
 
 
 def packed_message(port: Port) -> bytes:
-    port.packed = port.packed or pack_rumors(port.message)
+    port.packed = port.packed or pack(port.message)[0]
     return port.packed
 
 

@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from random import Random
 
-from rumormill.coordinator.delivery import Call, Parcel, parcel
+from rumormill.coordinator.delivery import Call, Parcel, packed_message, parcel
 from rumormill.coordinator.errors import OptionError
 from rumormill.coordinator.fault_plan import check_fault, not_before, pieces
 from rumormill.coordinator.faults import (
@@ -162,7 +162,7 @@ class Injector:
         labels = self.network.labels
         for piece in self.on_messages:
             if isinstance(piece.fault, Drop):
-                message = unpack(parcel(sender, receiver).packed)
+                message = unpack(packed_message(sender))
                 if piece.fault.when(round, labels[u], labels[v], message):
                     self.strike(piece, Cut(u, v, round, round + 1, one_way=True))
                     return []

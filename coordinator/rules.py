@@ -23,10 +23,15 @@ NOT_ASYNC = (
 )
 
 
+def inside_partials(function: Any) -> Any:
+    while isinstance(function, partial):
+        function = function.func
+    return function
+
+
 def check_async(algorithm: Any, network: Network) -> None:
     """A plain function is never called: without an await, its first loop might never give way."""
-    while isinstance(algorithm, partial):
-        algorithm = algorithm.func
+    algorithm = inside_partials(algorithm)
     forms = algorithm, inspect.unwrap(algorithm), type(algorithm).__call__
     if not any(map(inspect.iscoroutinefunction, forms)) and getattr(algorithm, "__name__", "") != "<lambda>":
         raise RuleViolation(next(iter(network.labels.values())), 0, NOT_ASYNC)

@@ -6,8 +6,8 @@ from difflib import get_close_matches
 from itertools import islice
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+def counted(number: int, noun: str, plural: str | None = None) -> str:
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
 
 
 def listed(items: Collection[object], most: int = 8) -> str:
@@ -25,4 +25,8 @@ def suggestion(word: object, known: Iterable[str]) -> str:
 
 def steady_repr(value: object) -> str:
     """A repr with no addresses in it, so the same in every process."""
-    return re.sub(r" at 0x[0-9a-fA-F]+", "", repr(value))
+    return without_addresses(repr(value))
+
+
+def without_addresses(text: str) -> str:
+    return re.sub(r" at 0x[0-9a-fA-F]+", "", text)

@@ -39,12 +39,6 @@ def pack(value: object) -> tuple[bytes, bool]:
         raise Unsendable("a value that contains itself or is nested too deeply. Flatten it.") from None
 
 
-def pack_rumors(rumors: RumorSet) -> bytes:
-    """`pack` for the commonest message, which needs no checking."""
-    packed: bytes = _thread.pack(_lower_rumors(rumors))
-    return packed
-
-
 def carry_rumors(rumors: RumorSet) -> tuple[RumorSet, int]:
     """What arrives when a set is sent, and its size on the wire. A set cannot change, so once is enough."""
     if rumors._carried is None:

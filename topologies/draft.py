@@ -5,13 +5,14 @@ from dataclasses import dataclass, field
 from operator import eq
 from typing import Any
 
+from rumormill.coordinator.words import counted
 from rumormill.topologies import limits
 from rumormill.topologies.building import graph_of
 from rumormill.topologies.ids import labels_for
 from rumormill.topologies.layout import as_point
 from rumormill.topologies.model import BadTopology, Graph
 from rumormill.topologies.normalise import simplify
-from rumormill.topologies.phrases import counted, some
+from rumormill.topologies.phrases import some
 
 _COORDINATES = [("longitude", "latitude"), ("lon", "lat"), ("lng", "lat"), ("long", "lat"), ("x", "y")]
 

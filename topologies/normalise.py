@@ -4,8 +4,8 @@ from collections.abc import Hashable, Iterable
 
 import networkx as nx
 
+from rumormill.coordinator.words import counted
 from rumormill.topologies.model import BadTopology, Graph, Topology
-from rumormill.topologies.phrases import counted
 
 
 def from_networkx(source: Graph) -> Topology:

@@ -5,10 +5,6 @@ from collections.abc import Collection, Iterable
 from itertools import islice
 
 
-def counted(number: int, noun: str, plural: str | None = None) -> str:
-    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
-
-
 def quoted(value: object) -> str:
     """A piece of the user's file, short enough for a message."""
     text = str(value)

@@ -5,11 +5,11 @@ import inspect
 import re
 import textwrap
 from dataclasses import dataclass, field
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 from rumormill.coordinator.faults import Fault
+from rumormill.coordinator.rules import inside_partials
 from rumormill.exploring.trial import Subject
 from rumormill.report import arguments, code, one_line
 from rumormill.result import Result
@@ -89,8 +89,7 @@ def _source(function: Any) -> str:
 
 def _origin(function: Any) -> str | None:
     """The import that brings in a function of the user's, or a reminder where there can be none."""
-    while isinstance(function, partial):
-        function = function.func
+    function = inside_partials(function)
     module = getattr(function, "__module__", None) or "__main__"
     if module.startswith("rumormill") or _source(function).startswith("lambda"):
         return None

@@ -7,10 +7,10 @@ from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
-from types import CodeType, FunctionType, MethodType, ModuleType
+from types import FunctionType, MethodType, ModuleType
 from typing import Any
 
-from rumormill.user_code import is_users
+from rumormill.user_code import is_users, nested_codes
 
 Names = frozenset[str]
 
@@ -67,7 +67,7 @@ def _from_function(function: FunctionType) -> Iterator[tuple[str, Any, Names]]:
         return
     for default in [*(function.__defaults__ or ()), *(function.__kwdefaults__ or {}).values()]:
         yield f"a default of {function.__name__}", default, names
-    for code in _codes(function.__code__):
+    for code in nested_codes(function.__code__):
         for step in dis.get_instructions(code):
             if step.opname in ("LOAD_GLOBAL", "LOAD_NAME") and step.argval in function.__globals__:
                 yield step.argval, function.__globals__[step.argval], names
@@ -80,13 +80,6 @@ def _in_library(function: FunctionType) -> bool:
 
 def _names(function: object) -> Names:
     code = getattr(function, "__code__", None)
-    return frozenset(name for inner in (_codes(code) if code else ()) for name in inner.co_names) | {
+    return frozenset(name for inner in (nested_codes(code) if code else ()) for name in inner.co_names) | {
         "__call__"
     }
-
-
-def _codes(code: CodeType) -> Iterator[CodeType]:
-    yield code
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from _codes(constant)

@@ -9,7 +9,7 @@ from rumormill import report
 from rumormill.binding import name_of
 from rumormill.cli.options import literal
 from rumormill.coordinator.faults import Adversary, Drop, Fault
-from rumormill.coordinator.words import steady_repr
+from rumormill.coordinator.words import steady_repr, without_addresses
 from rumormill.fault_specs import format_fault
 from rumormill.job import Job
 from rumormill.sweeps.axes import FromFile, Variant
@@ -70,7 +70,7 @@ def rerun(job: Job, variant: Variant, faults: Sequence[object], reading: Mapping
         topology, *rest, _seed = report.arguments(job, report.MOST_EDGES)
         if reading:
             topology = f"rm.load({topology}, {', '.join(f'{key}={v!r}' for key, v in reading.items())})"
-        return f"rm.run({abridged(', '.join([topology, *map(_steady, rest)]))}, seed={SEED})"
+        return f"rm.run({abridged(', '.join([topology, *map(without_addresses, rest)]))}, seed={SEED})"
 
     name = job.topology.name
     words = ["rumormill", "run", f"./{name}" if name.startswith("-") and name != "-" else name]
@@ -94,11 +94,3 @@ def _word(value: Any) -> str:
         return value.spec
     bare = isinstance(value, str) and value.isidentifier() and literal(value) == value
     return value if bare else as_literal(value)
-
-
-class _Verbatim(str):
-    __repr__ = str.__str__
-
-
-def _steady(text: str) -> str:
-    return steady_repr(_Verbatim(text))

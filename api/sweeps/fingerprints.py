@@ -11,11 +11,12 @@ import re
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import chain
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 from rumormill.coordinator.network import Network
-from rumormill.user_code import is_users
+from rumormill.user_code import is_users, nested_codes
 
 ATOMS = (type(None), bool, int, float, complex, str, bytes)
 # What Python and its libraries keep in a class or module for their own use.
@@ -109,18 +110,11 @@ def _function(function: FunctionType) -> Iterator[object]:
         yield "rumormill" if module.startswith("rumormill.") else module, function.__qualname__
         return
     yield from (function.__code__, function.__defaults__, function.__kwdefaults__, vars(function))
-    for step in _instructions(function.__code__):
+    for step in chain.from_iterable(map(dis.get_instructions, nested_codes(function.__code__))):
         if step.opname in ("LOAD_GLOBAL", "LOAD_NAME") and step.argval in function.__globals__:
             yield function.__globals__[step.argval]
         elif step.opname == "IMPORT_NAME":
             yield _source_of(step.argval)
-
-
-def _instructions(code: CodeType) -> Iterator[dis.Instruction]:
-    yield from dis.get_instructions(code)
-    for constant in code.co_consts:
-        if isinstance(constant, CodeType):
-            yield from _instructions(constant)
 
 
 def _source_of(name: str) -> bytes | None:

@@ -2,7 +2,6 @@
 
 import pickle
 import platform
-import re
 import threading
 import time
 from functools import cache, lru_cache, partial
@@ -12,6 +11,7 @@ from typing import Any
 import networkx as nx
 
 from rumormill.coordinator.network import Network
+from rumormill.coordinator.words import without_addresses
 from rumormill.job import plan
 from rumormill.loops import block_on
 from rumormill.running import execute
@@ -47,7 +47,7 @@ def perform(expected: str, graph: Parcel, options: Parcel, seed: int) -> dict[st
         cells = result.as_dict()
     except BaseException as error:  # the user's code may even call exit()
         seconds = time.perf_counter() - start
-        text = re.sub(r" at 0x[0-9a-fA-F]+", "", f"{type(error).__name__}: {error}")
+        text = without_addresses(f"{type(error).__name__}: {error}")
         cells = {"status": "error", "error": text[:LONGEST_ERROR]}
     return cells | {"seconds": round(seconds, 6)}
 

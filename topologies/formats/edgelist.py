@@ -7,11 +7,12 @@ import re
 from dataclasses import dataclass
 from decimal import Decimal
 
+from rumormill.coordinator.words import counted
 from rumormill.topologies.document import Document
 from rumormill.topologies.draft import Draft
 from rumormill.topologies.formats.counts import check_edges
 from rumormill.topologies.model import BadTopology
-from rumormill.topologies.phrases import counted, option, quoted, some
+from rumormill.topologies.phrases import option, quoted, some
 from rumormill.topologies.tables.cells import SHEET_ERROR, Row, is_number
 from rumormill.topologies.tables.ends import IF_NEIGHBORS, Columns
 from rumormill.topologies.tables.headers import find_heading

@@ -2,10 +2,11 @@
 
 from collections import Counter
 
+from rumormill.coordinator.words import counted
 from rumormill.topologies.document import Document
 from rumormill.topologies.draft import Draft
 from rumormill.topologies.model import BadTopology
-from rumormill.topologies.phrases import counted, quoted
+from rumormill.topologies.phrases import quoted
 from rumormill.topologies.tables.cells import Row, is_number, is_zero
 from rumormill.topologies.tables.squares import WORDS, Shape, assumed_shape, plain_shape, tidied
 

@@ -7,8 +7,9 @@ from collections import Counter
 from dataclasses import dataclass, field
 from itertools import islice
 
+from rumormill.coordinator.words import counted
 from rumormill.topologies.model import BadTopology
-from rumormill.topologies.phrases import counted, quoted
+from rumormill.topologies.phrases import quoted
 from rumormill.topologies.tables.cells import SHEET_ERROR, TOP, Row, is_number
 from rumormill.topologies.tables.tidying import tidy
 
