@@ -7,15 +7,6 @@ print(rm.run("grid:16x16", "tree"))
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from rumormill.coordinator.errors import (
-    InvariantError,
-    NodeError,
-    OptionError,
-    RuleViolation,
-    RumormillError,
-    TopologyError,
-    TraceError,
-)
 from rumormill.coordinator.faults import (
     Adversary,
     Crash,
@@ -31,46 +22,56 @@ from rumormill.coordinator.faults import (
     RandomCuts,
     Repeat,
 )
-from rumormill.loading import load
 from rumormill.node import Node, RumorSet
 from rumormill.node.algorithms.round_robin import flood
 from rumormill.node.algorithms.template import template
 from rumormill.node.programs import LocalNode
-from rumormill.result import Result
-from rumormill.running import arun, run
-from rumormill.state import State
+
+from .errors import (
+    InvariantError,
+    NodeError,
+    OptionError,
+    RuleViolation,
+    RumormillError,
+    TopologyError,
+    TraceError,
+)
+from .planning.loading import load
+from .running.launch import arun, run
+from .running.result import Result
+from .running.state import State
 
 # These are imported on first use, to keep start-up quick.
 if TYPE_CHECKING:
-    from rumormill.coordinator.trace.reader import Trace
-    from rumormill.coordinator.trace.rounds import Round
-    from rumormill.exploring.counterexample import Counterexample
-    from rumormill.exploring.search import Survey, explore, explore_all
-    from rumormill.locality.check import check_local
-    from rumormill.replaying import Replay, replay
-    from rumormill.stepping import NodeView, Stepper
-    from rumormill.sweeps import SweepError
-    from rumormill.sweeps.plotting import plot
-    from rumormill.sweeps.summary import Sweep
-    from rumormill.sweeps.sweeping import sweep
-    from rumormill.tracing import read_trace
+    from .exploring.counterexample import Counterexample
+    from .exploring.search import Survey, explore, explore_all
+    from .locality.check import check_local
+    from .plotting.figure import plot
+    from .running.stepping import NodeView, Stepper
+    from .sweeps import SweepError
+    from .sweeps.summary import Sweep
+    from .sweeps.sweeping import sweep
+    from .tracing.reader import Trace
+    from .tracing.replaying import Replay, replay
+    from .tracing.rounds import Round
+    from .tracing.writing import read_trace
 
 _ON_USE = {
     "Counterexample": "exploring.counterexample",
-    "NodeView": "stepping",
-    "Replay": "replaying",
-    "Round": "coordinator.trace.rounds",
-    "Stepper": "stepping",
+    "NodeView": "running.stepping",
+    "Replay": "tracing.replaying",
+    "Round": "tracing.rounds",
+    "Stepper": "running.stepping",
     "Survey": "exploring.search",
     "Sweep": "sweeps.summary",
     "SweepError": "sweeps",
-    "Trace": "coordinator.trace.reader",
+    "Trace": "tracing.reader",
     "check_local": "locality.check",
     "explore": "exploring.search",
     "explore_all": "exploring.search",
-    "plot": "sweeps.plotting",
-    "read_trace": "tracing",
-    "replay": "replaying",
+    "plot": "plotting.figure",
+    "read_trace": "tracing.writing",
+    "replay": "tracing.replaying",
     "sweep": "sweeps.sweeping",
 }
 

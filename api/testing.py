@@ -5,11 +5,12 @@ from typing import Any
 
 import networkx as nx
 
-from rumormill.coordinator.errors import OptionError
 from rumormill.coordinator.faults import Crash, Cut, Delay, Duplicate, Fault, Loss, Partition
 from rumormill.coordinator.network import Network
-from rumormill.loading import Source, resolve
 from rumormill.topologies import Graph
+
+from .errors import OptionError
+from .planning.loading import Source, resolve
 
 try:
     from hypothesis import strategies as st

@@ -13,10 +13,11 @@ from operator import attrgetter
 import trio
 from trio.lowlevel import Task, checkpoint, current_statistics, current_task, reschedule
 
-from rumormill.coordinator.rules import NOT_ASYNC, place
 from rumormill.node import Algorithm, Node
 from rumormill.node.parking import AWAKE
 from rumormill.node.port import NEVER, Halt, Port
+
+from .rules import NOT_ASYNC, place
 
 PATIENCE = 5.0  # seconds for which a round waits on a node's own timers, threads or I/O
 GRACE = 0.1  # the same, when nothing is pending that could ever wake it

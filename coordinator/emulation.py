@@ -8,17 +8,18 @@ from typing import Literal, TypeAlias
 
 import trio
 
-from rumormill.coordinator.barrier import BY_UID, Barrier, leaves
-from rumormill.coordinator.delivery import Call, Parcel, answered, deliver, deliver_parcels
-from rumormill.coordinator.faults import Fault
-from rumormill.coordinator.goal import Goal, Watch, surviving
-from rumormill.coordinator.injector import Injector
-from rumormill.coordinator.network import Network
-from rumormill.coordinator.rules import checked_calls
 from rumormill.node import Algorithm
 from rumormill.node.algorithms.schedule import Hops
 from rumormill.node.port import Port
 from rumormill.node.rumors import _single
+
+from .barrier import BY_UID, Barrier, leaves
+from .delivery import Call, Parcel, answered, deliver, deliver_parcels
+from .faults import Fault
+from .goal import Goal, Watch, surviving
+from .injector import Injector
+from .network import Network
+from .rules import checked_calls
 
 Status: TypeAlias = Literal["complete", "incomplete", "timeout"]
 

@@ -4,8 +4,9 @@ from collections.abc import Iterable
 from dataclasses import replace
 from random import Random
 
-from rumormill.coordinator.errors import OptionError
-from rumormill.coordinator.faults import (
+from rumormill.errors import OptionError
+
+from .faults import (
     Crash,
     Cut,
     Fault,
@@ -16,7 +17,7 @@ from rumormill.coordinator.faults import (
     Repeat,
     window,
 )
-from rumormill.coordinator.network import Network
+from .network import Network
 
 
 def check_fault(fault: object, network: Network) -> Fault:

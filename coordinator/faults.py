@@ -10,8 +10,9 @@ from dataclasses import MISSING, dataclass, fields, replace
 from numbers import Real
 from typing import Any, Self
 
-from rumormill.coordinator.errors import OptionError
-from rumormill.coordinator.network import Label, in_order, is_whole
+from rumormill.errors import OptionError
+
+from .network import Label, in_order, is_whole
 
 NODE_FIELDS = ("node", "u", "v", "sender", "receiver")
 CALLED_WITH = {"when": ("round", "sender", "receiver", "message"), "choose": ("round", "calls")}

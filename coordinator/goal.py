@@ -7,10 +7,11 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from itertools import islice
 from typing import TypeAlias
 
-from rumormill.coordinator.network import Adjacency
 from rumormill.node import RumorSet
 from rumormill.node.algorithms.schedule import Hops
 from rumormill.node.rumors import _of, _single
+
+from .network import Adjacency
 
 Base: TypeAlias = Callable[[int], int]  # Network.base
 

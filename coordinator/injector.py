@@ -10,10 +10,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from random import Random
 
-from rumormill.coordinator.delivery import Call, Parcel, packed_message, parcel
-from rumormill.coordinator.errors import OptionError
-from rumormill.coordinator.fault_plan import check_fault, not_before, pieces
-from rumormill.coordinator.faults import (
+from rumormill.errors import OptionError
+from rumormill.node.port import Port
+from rumormill.node.wire import unpack
+
+from .delivery import Call, Parcel, packed_message, parcel
+from .fault_plan import check_fault, not_before, pieces
+from .faults import (
     Adversary,
     Crash,
     Cut,
@@ -26,9 +29,7 @@ from rumormill.coordinator.faults import (
     Repeat,
     window,
 )
-from rumormill.coordinator.network import Network
-from rumormill.node.port import Port
-from rumormill.node.wire import unpack
+from .network import Network
 
 
 @dataclass(eq=False, slots=True)

@@ -7,9 +7,9 @@ from itertools import groupby, islice, pairwise
 from numbers import Integral
 from typing import Any, TypeAlias
 
-from rumormill.coordinator.errors import OptionError
-from rumormill.coordinator.words import steady_repr, suggestion
+from rumormill.errors import OptionError
 from rumormill.node.rumors import SPARSE
+from rumormill.words import steady_repr, suggestion
 
 SHORT = 1 << 14  # bits; past 2 KiB an int is slower to encode than a bitmap
 

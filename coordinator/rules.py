@@ -11,11 +11,12 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
-from rumormill.coordinator.delivery import Call
-from rumormill.coordinator.errors import NodeError, NodeFailure, RuleViolation
-from rumormill.coordinator.network import Network, is_whole
-from rumormill.coordinator.words import listed
+from rumormill.errors import NodeError, NodeFailure, RuleViolation
 from rumormill.node.port import Port
+from rumormill.words import listed
+
+from .delivery import Call
+from .network import Network, is_whole
 
 NOT_ASYNC = (
     "the algorithm is not an async function. Define it with `async def`, and `await node.exchange(...)` "

@@ -4,7 +4,7 @@ Read node.py for the API, rumors.py for the sets that travel, then any file in a
 port.py and wire.py are the plumbing under `exchange`.
 """
 
-from rumormill.node.node import Algorithm, Inbox, Node
-from rumormill.node.rumors import RumorSet
+from .node import Algorithm, Inbox, Node
+from .rumors import RumorSet
 
 __all__ = ["Algorithm", "Inbox", "Node", "RumorSet"]

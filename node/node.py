@@ -7,10 +7,10 @@ from typing import Any, TypeAlias
 
 from trio.lowlevel import current_task, enable_ki_protection
 
-from rumormill.node.parking import park, ticket
-from rumormill.node.port import MUTABLE, NEVER, Halt, Link, Port
-from rumormill.node.rumors import RumorSet, _make, _united
-from rumormill.node.wire import Unsendable, carry_rumors, pack
+from .parking import park, ticket
+from .port import MUTABLE, NEVER, Halt, Link, Port
+from .rumors import RumorSet, _make, _united
+from .wire import Unsendable, carry_rumors, pack
 
 Inbox: TypeAlias = list[tuple[int, Any]]
 Algorithm: TypeAlias = Callable[..., Awaitable[Any]]

@@ -12,8 +12,8 @@ import outcome
 import trio
 from trio.lowlevel import Abort, Task
 
-from rumormill.node.parking import park
-from rumormill.node.rumors import RumorSet
+from .parking import park
+from .rumors import RumorSet
 
 NEVER = sys.maxsize
 MUTABLE = object()  # stands in for a message that may change, and so must be packed anew each round

@@ -100,7 +100,7 @@ class RumorSet:
 
     def __getitem__(self, uid: int) -> Any:
         """A fresh copy of that rumor's payload, or None if it has none."""
-        from rumormill.node.wire import unpack  # payloads may hold rumor sets, so the two need each other
+        from .wire import unpack  # payloads may hold rumor sets, so the two need each other
 
         if uid not in self:
             raise KeyError(f"the rumor of {uid!r} is not in this set")

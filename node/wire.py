@@ -11,7 +11,7 @@ from typing import Any
 import msgpack
 from pyroaring import FrozenBitMap
 
-from rumormill.node.rumors import SPARSE, RumorSet, _make
+from .rumors import SPARSE, RumorSet, _make
 
 BITSET, BITSET_FROM, ROARING, WITH_PAYLOADS, BIG_INT, BYTEARRAY, TUPLE, SET, FROZENSET = range(1, 10)
 CONTAINERS: dict[int, Callable[[Any], Any]] = {TUPLE: tuple, SET: set, FROZENSET: frozenset}

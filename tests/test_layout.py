@@ -30,7 +30,7 @@ def strays(folder, allowed):
         (file, name)
         for file, tree in trees(folder)
         for name in imports(tree)
-        if name.partition(".")[0] not in sys.stdlib_module_names
+        if name.partition(".")[0] not in {"", *sys.stdlib_module_names}
         and not any(f"{name}.".startswith(f"{prefix}.") for prefix in allowed)
     ]
 
@@ -41,12 +41,16 @@ def test_node_imports_no_other_folder_and_no_graph_library():
 
 def test_the_coordinator_imports_only_node():
     assert (
-        strays("coordinator", ["rumormill.coordinator", "rumormill.node", "msgpack", "outcome", "trio"]) == []
+        strays(
+            "coordinator",
+            ["rumormill.errors", "rumormill.words", "rumormill.node", "msgpack", "outcome", "trio"],
+        )
+        == []
     )
 
 
 def test_topologies_know_nothing_of_runs():
-    ours = ["rumormill.topologies", "rumormill.coordinator.errors", "rumormill.coordinator.words"]
+    ours = ["rumormill.topologies", "rumormill.errors", "rumormill.words"]
     assert [stray for stray in strays("topologies", ours) if stray[1].startswith("rumormill")] == []
 
 

@@ -1,5 +1,5 @@
 """Where graphs come from: families, file formats and normalising."""
 
-from rumormill.topologies.model import BadTopology, Graph, Topology
+from .model import BadTopology, Graph, Topology
 
 __all__ = ["BadTopology", "Graph", "Topology"]

@@ -7,7 +7,7 @@ from typing import Any
 
 import networkx as nx
 
-from rumormill.topologies.model import Graph
+from .model import Graph
 
 
 def graph_of(nodes: Iterable[Hashable], edges: Iterable[tuple[Hashable, Hashable]]) -> Graph:

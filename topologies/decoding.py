@@ -4,9 +4,9 @@ import codecs
 import re
 import unicodedata
 
-from rumormill.topologies import limits
-from rumormill.topologies.model import BadTopology
-from rumormill.topologies.phrases import option
+from . import limits
+from .model import BadTopology
+from .phrases import option
 
 _MARKS = [  # UTF-32 first: its little-endian mark begins with that of UTF-16
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
-from rumormill.topologies.options import Options
-from rumormill.topologies.tables.rows import Rows, split_rows
+from .options import Options
+from .tables.rows import Rows, split_rows
 
 
 @dataclass(frozen=True)

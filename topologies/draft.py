@@ -5,14 +5,15 @@ from dataclasses import dataclass, field
 from operator import eq
 from typing import Any
 
-from rumormill.coordinator.words import counted
-from rumormill.topologies import limits
-from rumormill.topologies.building import graph_of
-from rumormill.topologies.ids import labels_for
-from rumormill.topologies.layout import as_point
-from rumormill.topologies.model import BadTopology, Graph
-from rumormill.topologies.normalise import simplify
-from rumormill.topologies.phrases import some
+from rumormill.words import counted
+
+from . import limits
+from .building import graph_of
+from .ids import labels_for
+from .layout import as_point
+from .model import BadTopology, Graph
+from .normalise import simplify
+from .phrases import some
 
 _COORDINATES = [("longitude", "latitude"), ("lon", "lat"), ("lng", "lat"), ("long", "lat"), ("x", "y")]
 

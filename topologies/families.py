@@ -7,9 +7,9 @@ from typing import Any
 
 import networkx as nx
 
-from rumormill.topologies import generators, limits
-from rumormill.topologies.model import BadTopology, Graph
-from rumormill.topologies.phrases import quoted
+from . import generators, limits
+from .model import BadTopology, Graph
+from .phrases import quoted
 
 
 @dataclass(frozen=True)

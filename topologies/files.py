@@ -5,13 +5,13 @@ import io
 import os
 import sys
 
-from rumormill.topologies import formats, limits, unpacking
-from rumormill.topologies.decoding import decode
-from rumormill.topologies.document import Document
-from rumormill.topologies.draft import Draft
-from rumormill.topologies.model import BadTopology, Graph
-from rumormill.topologies.options import Options
-from rumormill.topologies.phrases import option
+from . import formats, limits, unpacking
+from .decoding import decode
+from .document import Document
+from .draft import Draft
+from .model import BadTopology, Graph
+from .options import Options
+from .phrases import option
 
 
 def read_file(path: str | None, format: str | None, options: Options) -> tuple[Graph, str, list[str]]:

@@ -7,8 +7,8 @@ from itertools import chain, pairwise
 
 import networkx as nx
 
-from rumormill.topologies.building import graph_of
-from rumormill.topologies.model import Graph
+from .building import graph_of
+from .model import Graph
 
 Point = tuple[float, float]
 

@@ -3,8 +3,8 @@
 import importlib.util
 from pathlib import Path
 
-from rumormill.topologies.model import BadTopology
-from rumormill.topologies.phrases import some, suggestion
+from .model import BadTopology
+from .phrases import some, suggestion
 
 
 def locate(key: str) -> str:

@@ -4,8 +4,8 @@ import re
 import unicodedata
 from collections.abc import Collection, Iterator, Mapping
 
-from rumormill.topologies.phrases import quoted, some
-from rumormill.topologies.tables.cells import is_number
+from .phrases import quoted, some
+from .tables.cells import is_number
 
 # One spelling for each integer, so that no two ids become the same node.
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,99}")

@@ -4,9 +4,9 @@ import math
 from collections.abc import Callable, Hashable
 from typing import Any
 
-from rumormill.topologies import families
-from rumormill.topologies.generators import Point, scattered
-from rumormill.topologies.model import BadTopology, Topology
+from . import families
+from .generators import Point, scattered
+from .model import BadTopology, Topology
 
 
 def positions(topology: Topology) -> dict[Hashable, Point] | None:

@@ -1,6 +1,6 @@
 """How large a topology may be. A count that a file declares is checked before any memory is spent."""
 
-from rumormill.topologies.model import BadTopology
+from .model import BadTopology
 
 NODES = 5_000_000
 EDGES = 20_000_000

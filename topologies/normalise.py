@@ -4,8 +4,9 @@ from collections.abc import Hashable, Iterable
 
 import networkx as nx
 
-from rumormill.coordinator.words import counted
-from rumormill.topologies.model import BadTopology, Graph, Topology
+from rumormill.words import counted
+
+from .model import BadTopology, Graph, Topology
 
 
 def from_networkx(source: Graph) -> Topology:

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, fields
 from typing import Any
 
-from rumormill.topologies.model import BadTopology
-from rumormill.topologies.phrases import quoted, suggestion
+from .model import BadTopology
+from .phrases import quoted, suggestion
 
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";", "pipe": "|"}
 

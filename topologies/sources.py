@@ -5,12 +5,12 @@ from typing import Any
 
 import networkx as nx
 
-from rumormill.topologies import families, hub
-from rumormill.topologies.building import collector_paused
-from rumormill.topologies.model import BadTopology, Topology
-from rumormill.topologies.normalise import from_networkx
-from rumormill.topologies.options import Options
-from rumormill.topologies.phrases import suggestion
+from . import families, hub
+from .building import collector_paused
+from .model import BadTopology, Topology
+from .normalise import from_networkx
+from .options import Options
+from .phrases import suggestion
 
 
 def open_topology(source: object, format: str | None, given: dict[str, Any]) -> Topology:
@@ -48,7 +48,7 @@ def _family(text: str) -> Topology:
 
 
 def _file(name: str, path: str | None, format: str | None, options: Options) -> Topology:
-    from rumormill.topologies.files import read_file  # a family needs none of the readers
+    from .files import read_file  # a family needs none of the readers
 
     if path is not None and not os.path.exists(path):
         raise BadTopology(_not_found(path))

@@ -9,8 +9,8 @@ import zlib
 from collections.abc import Callable
 from typing import Any
 
-from rumormill.topologies import limits
-from rumormill.topologies.model import BadTopology
+from . import limits
+from .model import BadTopology
 
 SUFFIXES = (".gz", ".gzip", ".bz2", ".xz")
 

@@ -8,10 +8,10 @@ from typing import Any
 
 import click
 
-from rumormill.cli.reading import READING_OPTIONS
-from rumormill.coordinator.errors import InvariantError, NodeFailure, RumormillError
-from rumormill.text import plain
-from rumormill.user_code import own_traceback, raised_by_user
+from ..errors import InvariantError, NodeFailure, RumormillError
+from ..planning.user_code import own_traceback, raised_by_user
+from ..words import plain
+from .reading import READING_OPTIONS
 
 COMMANDS = [
     "run",

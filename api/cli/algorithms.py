@@ -6,10 +6,10 @@ import click
 from rich.console import Console
 from rich.table import Table
 
-from rumormill.binding import identify, parameters_of
-from rumormill.catalog import CATALOG
-from rumormill.parameters import parameter
-from rumormill.report import as_text
+from ..planning.binding import identify, parameters_of
+from ..planning.catalog import CATALOG
+from ..planning.parameters import parameter
+from ..running.report import as_text
 
 LEGEND = "L is ceil(log2 n) and Δ the largest degree. With --k all, read the diameter for k."
 

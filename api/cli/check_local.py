@@ -4,10 +4,10 @@ from typing import Any
 
 import click
 
-from rumormill.cli.options import FAULT_HELP, run_options
-from rumormill.coordinator.words import counted
-from rumormill.locality.check import check_local
-from rumormill.report import one_line, verdict
+from ..locality.check import check_local
+from ..running.report import verdict
+from ..words import counted, one_line
+from .options import FAULT_HELP, run_options
 
 
 @click.command("check-local", epilog=FAULT_HELP)

@@ -6,12 +6,12 @@ from typing import Any
 
 import click
 
-from rumormill.cli.options import FAULT_HELP, run_options
-from rumormill.coordinator.errors import OptionError
-from rumormill.coordinator.words import counted
-from rumormill.exploring.search import explore, explore_all
-from rumormill.fault_specs import format_fault
-from rumormill.user_code import load_function
+from ..errors import OptionError
+from ..exploring.search import explore, explore_all
+from ..planning.fault_specs import format_fault
+from ..planning.user_code import load_function
+from ..words import counted
+from .options import FAULT_HELP, run_options
 
 FUNCTION = "FILE.py:FUNCTION"
 

@@ -5,8 +5,9 @@ from pathlib import Path
 
 import click
 
-from rumormill.coordinator.errors import OptionError
 from rumormill.topologies import Topology
+
+from ..errors import OptionError
 
 OUTPUT = click.Path(dir_okay=False, writable=True, path_type=Path)
 

@@ -8,9 +8,10 @@ from typing import Any
 import click
 import networkx as nx
 
-from rumormill.cli.reading import topology_argument
-from rumormill.text import plain
 from rumormill.topologies import Topology
+
+from ..words import plain
+from .reading import topology_argument
 
 
 @click.command("info")

@@ -1,25 +1,23 @@
 """The options of every command that runs an algorithm."""
 
-import ast
 import functools
 from collections.abc import Iterable
 from typing import Any
 
 import click
 
-from rumormill.cli.reading import Command, print_notes, topology_argument
-from rumormill.coordinator.errors import OptionError
-from rumormill.fault_specs import FORMS, find_label, parse_fault
 from rumormill.node import Algorithm
-from rumormill.node.algorithms.schedule import Hops
 from rumormill.topologies import Topology
-from rumormill.user_code import load_function, names_code
+
+from ..errors import OptionError
+from ..planning.fault_specs import FORMS, find_label, parse_fault
+from ..planning.options import RUN_OPTIONS, literal, parse_k
+from ..planning.user_code import load_function, names_code
+from .reading import Command, print_notes, topology_argument
 
 FAULT_HELP = "\b\nFaults (@AT..UNTIL: the first round affected, and the first one spared):\n" + "\n".join(
     f"  {form.example}" for form in FORMS.values()
 )
-RUN_OPTIONS = {"topology", "algorithm", "k", "seed", "rumors", "source", "faults", "max_rounds", "until"}
-RUN_OPTIONS |= {"trace", "invariant", "progress", "network"}
 
 param_option = click.option(
     "-p",
@@ -83,16 +81,6 @@ def parse_algorithm(text: str) -> str | Algorithm:
     return load_function(text) if names_code(text) else text
 
 
-def parse_k(text: str | None) -> Hops | None:
-    if text is None:
-        return None
-    if text.lower() == "all":
-        return "all"
-    if not text.isdecimal() or int(text) < 1:
-        raise OptionError(f"--k must be a whole number, 1 or more, or all, not {text!r}.")
-    return int(text)
-
-
 def parse_params(texts: Iterable[str]) -> dict[str, Any]:
     params = {}
     for name, text in pairs(texts, "--param NAME=VALUE"):
@@ -107,11 +95,3 @@ def pairs(texts: Iterable[str], form: str) -> list[tuple[str, str]]:
         if "=" not in text:
             raise OptionError(f"{text!r} has no `=`. Write {form}.")
     return [(name, value) for name, _, value in (text.partition("=") for text in texts)]
-
-
-def literal(text: str) -> Any:
-    """A number, list and so on as Python writes them. Anything else is a string."""
-    try:
-        return ast.literal_eval(text)
-    except (ValueError, SyntaxError, TypeError):
-        return text

@@ -6,8 +6,8 @@ from typing import Any
 
 import click
 
-from rumormill.cli.files import OUTPUT
-from rumormill.cli.options import pairs
+from .files import OUTPUT
+from .options import pairs
 
 SCALE = click.Choice(["auto", "linear", "log"])
 
@@ -32,7 +32,7 @@ def command(runs: Path, where: tuple[str, ...], **options: Any) -> None:
     Whatever else varies gets a series of its own too. Runs that did not complete are marked, and left out
     of the median.
     """
-    from rumormill.sweeps.plotting import plot
+    from ..plotting.figure import plot
 
     wanted = defaultdict(list)
     for name, value in pairs(where, "--where NAME=VALUE"):

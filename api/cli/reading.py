@@ -6,9 +6,10 @@ from typing import Any
 
 import click
 
-from rumormill.loading import resolve
-from rumormill.text import plain
 from rumormill.topologies import Topology
+
+from ..planning.loading import resolve
+from ..words import plain
 
 Command = Callable[..., Any]
 

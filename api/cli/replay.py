@@ -4,10 +4,10 @@ import sys
 
 import click
 
-from rumormill.cli.options import param_option, parse_algorithm, parse_params
-from rumormill.coordinator.trace.reader import Trace
-from rumormill.replaying import replay
-from rumormill.text import plain
+from ..tracing.reader import Trace
+from ..tracing.replaying import replay
+from ..words import plain
+from .options import param_option, parse_algorithm, parse_params
 
 
 @click.command("replay", short_help="Run a trace again, and compare.")

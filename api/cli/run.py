@@ -9,15 +9,15 @@ from typing import Any
 
 import click
 
-from rumormill.cli.files import OUTPUT, check_outputs
-from rumormill.cli.options import FAULT_HELP, run_options
 from rumormill.coordinator.emulation import Observer
-from rumormill.job import Job, plan
-from rumormill.loops import block_on
-from rumormill.report import one_line
-from rumormill.result import Result
-from rumormill.running import execute
-from rumormill.text import plain
+from rumormill.coordinator.loops import block_on
+
+from ..planning.job import Job, plan
+from ..running.launch import execute
+from ..running.result import Result
+from ..words import one_line, plain
+from .files import OUTPUT, check_outputs
+from .options import FAULT_HELP, run_options
 
 
 @click.command("run", epilog=FAULT_HELP)
@@ -50,7 +50,7 @@ def command(
         result = block_on(partial(execute, job, narrators, trace=recording, progress=not explain))
         _print(result, outputs, as_json)
         if spanner:
-            from rumormill.spanner_file import write_spanner
+            from .spanner_file import write_spanner
 
             write_spanner(result.spanner(), spanner)
     sys.exit(0 if result.ok else 1)
@@ -70,14 +70,14 @@ def _print(result: Result, outputs: bool, as_json: bool) -> None:
 def _recording(html: Path | None, trace: Path | None) -> AbstractContextManager[Path | None]:
     if html is None:
         return nullcontext(trace)
-    from rumormill.cli.view import recording_for
+    from .view import recording_for
 
     return recording_for(html, trace)
 
 
 def _narrator(job: Job, to_stderr: bool) -> Observer:
-    from rumormill.coordinator.trace.recorder import Recorder
-    from rumormill.coordinator.trace.rounds import RoundMaker
+    from ..tracing.recorder import Recorder
+    from ..tracing.rounds import RoundMaker
 
     make = RoundMaker(job.setup.network.labels)
     return Recorder(lambda record: click.echo(plain(f"{make(record)}\n"), err=to_stderr))

@@ -9,11 +9,12 @@ from typing import Any
 
 import click
 
-from rumormill.cli.files import OUTPUT
-from rumormill.cli.options import FAULT_HELP, literal, pairs, parse_params
-from rumormill.cli.reading import read_options
-from rumormill.coordinator.errors import OptionError
-from rumormill.user_code import names_code
+from ..errors import OptionError
+from ..planning.options import literal
+from ..planning.user_code import names_code
+from .files import OUTPUT
+from .options import FAULT_HELP, pairs, parse_params
+from .reading import read_options
 
 RANGE_HELP = """\b
 Ranges, in any topology, algorithm, parameter or fault (quote them in a shell):
@@ -68,8 +69,8 @@ def command(
     Repeat --topology, --algorithm, --param, --k or --fault to compare its values. After an interruption,
     the same command resumes. The exit status is 1 if any run in the file did not complete.
     """
-    from rumormill.sweeps.axes import Axes
-    from rumormill.sweeps.sweeping import run_sweep
+    from ..sweeps.axes import Axes
+    from ..sweeps.sweeping import run_sweep
 
     topologies = given["topologies"] + given["more"]
     if not topologies:
@@ -89,8 +90,8 @@ def command(
 
 
 def _params(texts: Iterable[str]) -> dict[str, list[Any]]:
-    from rumormill.sweeps.axes import FromFile
-    from rumormill.sweeps.ranges import expand
+    from ..sweeps.axes import FromFile
+    from ..sweeps.ranges import expand
 
     params: dict[str, list[Any]] = {}
     for text in (one for given in texts for one in expand(given)):
@@ -101,7 +102,7 @@ def _params(texts: Iterable[str]) -> dict[str, list[Any]]:
 
 
 def _seeds(text: str) -> int | Sequence[int]:
-    from rumormill.sweeps.ranges import values
+    from ..sweeps.ranges import values
 
     if text.strip().isdecimal():
         return int(text)

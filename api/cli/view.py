@@ -8,12 +8,12 @@ from pathlib import Path
 
 import click
 
-from rumormill.cli.files import OUTPUT
-from rumormill.coordinator.errors import InvariantError, NodeFailure, OptionError
-from rumormill.coordinator.trace.reader import Trace
-from rumormill.text import plain
-from rumormill.viewer.page import assemble, write
-from rumormill.viewer.story import tell
+from ..errors import InvariantError, NodeFailure, OptionError
+from ..tracing.reader import Trace
+from ..viewer.page import assemble, write
+from ..viewer.story import tell
+from ..words import plain
+from .files import OUTPUT
 
 
 @click.command("view")

@@ -10,9 +10,11 @@ from typing import Any
 
 from rumormill.coordinator.faults import Fault
 from rumormill.coordinator.rules import inside_partials
-from rumormill.exploring.trial import Subject
-from rumormill.report import arguments, code, one_line
-from rumormill.result import Result
+
+from ..running.report import arguments, code
+from ..running.result import Result
+from ..words import one_line
+from .trial import Subject
 
 MOST_EDGES = 5_000  # a graph object is spelt out up to this size
 

@@ -6,18 +6,19 @@ from math import comb
 from random import Random
 from typing import Any
 
-from rumormill.coordinator.errors import OptionError
 from rumormill.coordinator.faults import Fault
-from rumormill.coordinator.words import counted
-from rumormill.exploring.counterexample import Counterexample
-from rumormill.exploring.mixes import random_mix
-from rumormill.exploring.placements import Place, Places
-from rumormill.exploring.shrinking import shrink
-from rumormill.exploring.trial import Check, Subject
-from rumormill.job import fault_list, whole
-from rumormill.loading import Source
 from rumormill.node import Algorithm
-from rumormill.running import Invariant
+
+from ..errors import OptionError
+from ..planning.job import fault_list, whole
+from ..planning.loading import Source
+from ..running.launch import Invariant
+from ..words import counted
+from .counterexample import Counterexample
+from .mixes import random_mix
+from .placements import Place, Places
+from .shrinking import shrink
+from .trial import Check, Subject
 
 MOST_PLACEMENTS = 2_000_000
 

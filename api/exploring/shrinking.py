@@ -4,11 +4,12 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from rumormill.coordinator.errors import RumormillError
 from rumormill.coordinator.faults import Cut, Fault, window
 from rumormill.coordinator.network import Label
-from rumormill.exploring.trial import FaultLog, Subject
-from rumormill.job import BEYOND_PATIENCE
+
+from ..errors import RumormillError
+from ..planning.job import BEYOND_PATIENCE
+from .trial import FaultLog, Subject
 
 
 def shrink(subject: Subject, plan: list[Fault], seed: int) -> list[Fault]:

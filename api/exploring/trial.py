@@ -7,16 +7,17 @@ from functools import partial
 from typing import Any, TypeAlias
 
 from rumormill.coordinator.emulation import Emulation, Observer
-from rumormill.coordinator.errors import InvariantError, NodeFailure, OptionError
 from rumormill.coordinator.faults import Fault, takes
-from rumormill.job import Job, plan
-from rumormill.loading import Source
-from rumormill.loops import block_on
+from rumormill.coordinator.loops import block_on
 from rumormill.node import Algorithm
 from rumormill.node.port import Port
-from rumormill.report import verdict
-from rumormill.result import Result
-from rumormill.running import Invariant, execute, objection
+
+from ..errors import InvariantError, NodeFailure, OptionError
+from ..planning.job import Job, plan
+from ..planning.loading import Source
+from ..running.launch import Invariant, execute, objection
+from ..running.report import verdict
+from ..running.result import Result
 
 Check: TypeAlias = Callable[[Result], object]
 

@@ -12,12 +12,13 @@ from typing import Any, NamedTuple
 import trio
 
 from rumormill.coordinator.barrier import Barrier
-from rumormill.coordinator.trace.values import restore
-from rumormill.locality.diary import Deed, Life
-from rumormill.locality.reach import reachable
 from rumormill.node import Algorithm
 from rumormill.node.port import Port
 from rumormill.node.wire import unpack
+
+from ..tracing.values import restore
+from .diary import Deed, Life
+from .reach import reachable
 
 MOST_STORES = 8  # shared containers that are searched for leftovers
 

@@ -9,17 +9,18 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from rumormill.coordinator.errors import RuleViolation
-from rumormill.job import plan
-from rumormill.loading import Source
-from rumormill.locality.alone import Difference, first, relive
-from rumormill.locality.diary import Diary, Life
-from rumormill.locality.reach import reachable
-from rumormill.loops import block_on
+from rumormill.coordinator.loops import block_on
 from rumormill.node import Algorithm
-from rumormill.result import Result
-from rumormill.running import execute
-from rumormill.user_code import ship
+
+from ..errors import RuleViolation
+from ..planning.job import plan
+from ..planning.loading import Source
+from ..planning.user_code import ship
+from ..running.launch import execute
+from ..running.result import Result
+from .alone import Difference, first, relive
+from .diary import Diary, Life
+from .reach import reachable
 
 REMEDY = (
     "So it depends on more than its UID, neighbors, seed and inboxes. Look for a global or a closure that "

@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 from rumormill.coordinator.delivery import packed_inbox, packed_message
 from rumormill.coordinator.emulation import Emulation, Observer
-from rumormill.coordinator.trace.values import store
 from rumormill.node import RumorSet
 from rumormill.node.port import Port
+
+from ..tracing.values import store
 
 
 class Deed(NamedTuple):

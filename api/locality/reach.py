@@ -10,7 +10,7 @@ from functools import partial
 from types import FunctionType, MethodType, ModuleType
 from typing import Any
 
-from rumormill.user_code import is_users, nested_codes
+from ..planning.user_code import is_users, nested_codes
 
 Names = frozenset[str]
 

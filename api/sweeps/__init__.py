@@ -1,13 +1,12 @@
-"""Sweeps: many runs, a CSV row for each, and figures made of the rows.
+"""Sweeps: many runs, and a CSV row for each.
 
 axes, ranges  what the user asked for, spelt out
 settings      each combination but for the seed: checked, named and packed
 table         the CSV: reader reads it, resuming says which runs it holds, saving adds to it
 dispatch      hands runs to a pool (local or cluster), whose processes call worker
-series        rows as points; drawing makes a figure of them
 """
 
-from rumormill.coordinator.errors import RumormillError
+from ..errors import RumormillError
 
 
 class SweepError(RumormillError):

@@ -11,15 +11,16 @@ from typing import Any
 
 import networkx as nx
 
-from rumormill.binding import identify, parameters_of
-from rumormill.cli.options import RUN_OPTIONS, parse_k
-from rumormill.coordinator.errors import OptionError
 from rumormill.coordinator.network import is_whole
-from rumormill.fault_specs import FORMS
-from rumormill.job import whole
 from rumormill.node import Algorithm
-from rumormill.sweeps.ranges import expand, values
-from rumormill.user_code import load_function, names_code
+
+from ..errors import OptionError
+from ..planning.binding import identify, parameters_of
+from ..planning.fault_specs import FORMS
+from ..planning.job import whole
+from ..planning.options import RUN_OPTIONS, parse_k
+from ..planning.user_code import load_function, names_code
+from .ranges import expand, values
 
 NO_FAULTS = "none"
 # A plus that has a kind of fault after it, and is not inside quotes.

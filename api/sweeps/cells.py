@@ -5,16 +5,17 @@ from collections.abc import Mapping, Sequence
 from math import isfinite
 from typing import Any
 
-from rumormill import report
-from rumormill.binding import name_of
-from rumormill.cli.options import literal
 from rumormill.coordinator.faults import Adversary, Drop, Fault
-from rumormill.coordinator.words import steady_repr, without_addresses
-from rumormill.fault_specs import format_fault
-from rumormill.job import Job
-from rumormill.sweeps.axes import FromFile, Variant
-from rumormill.sweeps.fingerprints import digest
-from rumormill.user_code import names_code
+
+from ..planning.binding import name_of
+from ..planning.fault_specs import format_fault
+from ..planning.job import Job
+from ..planning.options import literal
+from ..planning.user_code import names_code
+from ..running import report
+from ..words import steady_repr, without_addresses
+from .axes import FromFile, Variant
+from .fingerprints import digest
 
 LONGEST = 30_000  # characters; a spreadsheet's cell holds little more
 SEED = "\0"  # stands for the seed in a setting's `rerun`

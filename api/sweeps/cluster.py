@@ -7,8 +7,8 @@ from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from typing import Any
 
-from rumormill.coordinator.errors import OptionError
-from rumormill.sweeps import SweepError, missing_extra
+from ..errors import OptionError
+from . import SweepError, missing_extra
 
 try:
     import distributed

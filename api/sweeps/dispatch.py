@@ -7,10 +7,10 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Protocol
 
-from rumormill.sweeps import SweepError
-from rumormill.sweeps.parcels import SMALL, Parcel, Spool, Stored
-from rumormill.sweeps.settings import Setting
-from rumormill.sweeps.worker import perform, software
+from . import SweepError
+from .parcels import SMALL, Parcel, Spool, Stored
+from .settings import Setting
+from .worker import perform, software
 
 DIED = {"status": "error", "error": "the run killed its worker process, and again when it was run anew"}
 

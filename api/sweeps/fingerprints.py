@@ -16,7 +16,8 @@ from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 from rumormill.coordinator.network import Network
-from rumormill.user_code import is_users, nested_codes
+
+from ..planning.user_code import is_users, nested_codes
 
 ATOMS = (type(None), bool, int, float, complex, str, bytes)
 # What Python and its libraries keep in a class or module for their own use.

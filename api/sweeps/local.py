@@ -17,7 +17,7 @@ from typing import Any
 
 import loky
 
-from rumormill.sweeps import SweepError
+from . import SweepError
 
 # loky would take a large graph for a leak, and restart the process that holds it.
 ENVIRONMENT = {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e18"}

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import IO, Any
 
-from rumormill.sweeps.fingerprints import digest
+from .fingerprints import digest
 
 SMALL = 4096  # bytes; so much can go along with every run
 

@@ -5,7 +5,7 @@ from decimal import Decimal
 from itertools import product
 from math import prod
 
-from rumormill.coordinator.errors import OptionError
+from ..errors import OptionError
 
 MOST = 100_000  # values from one text
 BRACES = re.compile(r"""\{([^{}:'"]*)\}""")  # with a colon or quotes, it is a Python dict or a label

@@ -12,9 +12,9 @@ from typing import Any
 
 from pyroaring import BitMap
 
-from rumormill.sweeps import SweepError
-from rumormill.sweeps.numerals import is_rounded, real_number, whole_number
-from rumormill.sweeps.table import (
+from . import SweepError
+from .numerals import is_rounded, real_number, whole_number
+from .table import (
     COLUMNS,
     IDENTITY,
     MARK,

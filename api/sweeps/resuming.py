@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 
 from pyroaring import BitMap
 
-from rumormill.sweeps import SweepError
-from rumormill.sweeps.reader import Reader
-from rumormill.sweeps.settings import Settings
-from rumormill.sweeps.table import Row, canonical, describe
+from . import SweepError
+from .reader import Reader
+from .settings import Settings
+from .table import Row, canonical, describe
 
 # For each hash, the cells that name what it is the hash of. In one file, one name must mean one thing.
 NAMED_BY = {"graph_hash": ("topology", "reading"), "code_hash": ("algorithm", "function", "params", "faults")}

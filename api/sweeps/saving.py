@@ -9,9 +9,9 @@ from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from rumormill.sweeps import SweepError
-from rumormill.sweeps.reader import Reader
-from rumormill.sweeps.table import COLUMNS
+from . import SweepError
+from .reader import Reader
+from .table import COLUMNS
 
 SYNC_EVERY = 1.0  # seconds; only a power cut needs it, and it is too slow to do for every row
 

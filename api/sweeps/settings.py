@@ -7,19 +7,20 @@ from itertools import product
 from math import prod
 from typing import Any
 
-from rumormill.coordinator.errors import OptionError
 from rumormill.coordinator.faults import Loss
 from rumormill.coordinator.network import Network
-from rumormill.fault_specs import FORMS, find_label, parse_fault
-from rumormill.job import plan
-from rumormill.loading import resolve
-from rumormill.sweeps.axes import NO_FAULTS, Axes, FaultPlan, FromFile, Variant
-from rumormill.sweeps.cells import abridged, as_literal, fault_text, is_literal, rerun, runs_code
-from rumormill.sweeps.fingerprints import code_hash, graph_hash
-from rumormill.sweeps.parcels import Spool, Stored
-from rumormill.sweeps.table import describe, setting_of
 from rumormill.topologies import Topology
-from rumormill.user_code import load_function, ship
+
+from ..errors import OptionError
+from ..planning.fault_specs import FORMS, find_label, parse_fault
+from ..planning.job import plan
+from ..planning.loading import resolve
+from ..planning.user_code import load_function, ship
+from .axes import NO_FAULTS, Axes, FaultPlan, FromFile, Variant
+from .cells import abridged, as_literal, fault_text, is_literal, rerun, runs_code
+from .fingerprints import code_hash, graph_hash
+from .parcels import Spool, Stored
+from .table import describe, setting_of
 
 
 @dataclass(frozen=True)

@@ -12,11 +12,10 @@ from functools import cached_property
 from itertools import accumulate
 from pathlib import Path
 
-from rumormill.coordinator.words import counted
-from rumormill.report import one_line
-from rumormill.sweeps import SweepError
-from rumormill.sweeps.reader import Reader
-from rumormill.sweeps.table import IDENTITY, STATUSES, Row, params_of
+from ..words import counted, one_line
+from . import SweepError
+from .reader import Reader
+from .table import IDENTITY, STATUSES, Row, params_of
 
 MOST_LINES = 60
 WIDEST = 60

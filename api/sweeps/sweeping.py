@@ -10,26 +10,27 @@ from contextlib import AbstractContextManager, ExitStack, nullcontext
 from pathlib import Path
 from typing import Any, Literal, TypeAlias, TypeVar
 
-from rumormill.coordinator.errors import OptionError
 from rumormill.coordinator.faults import Fault
 from rumormill.coordinator.network import Label
-from rumormill.job import whole
-from rumormill.loading import Source
 from rumormill.node import Algorithm
 from rumormill.node.algorithms.schedule import Hops
-from rumormill.sweeps.axes import Axes
-from rumormill.sweeps.cells import SEED
-from rumormill.sweeps.dispatch import Dispatcher, Pool, Run
-from rumormill.sweeps.fingerprints import digest
-from rumormill.sweeps.meter import Meter, showing
-from rumormill.sweeps.parcels import Spool
-from rumormill.sweeps.resuming import Done
-from rumormill.sweeps.saving import open_output
-from rumormill.sweeps.settings import Settings
-from rumormill.sweeps.summary import Sweep
-from rumormill.sweeps.table import MARK, VERSION, Row
-from rumormill.sweeps.worker import release
-from rumormill.text import plain
+
+from ..errors import OptionError
+from ..planning.job import whole
+from ..planning.loading import Source
+from ..words import plain
+from .axes import Axes
+from .cells import SEED
+from .dispatch import Dispatcher, Pool, Run
+from .fingerprints import digest
+from .meter import Meter, showing
+from .parcels import Spool
+from .resuming import Done
+from .saving import open_output
+from .settings import Settings
+from .summary import Sweep
+from .table import MARK, VERSION, Row
+from .worker import release
 
 T = TypeVar("T")
 Axis: TypeAlias = T | Iterable[T] | Mapping[str, T]
@@ -141,10 +142,10 @@ def _pool(
     workers: int | None, cluster: Any, out: Path, note: Callable[[str], None]
 ) -> AbstractContextManager[Pool]:
     if cluster is None:
-        from rumormill.sweeps.local import local_pool
+        from .local import local_pool
 
         return local_pool(workers)
-    from rumormill.sweeps.cluster import cluster_pool
+    from .cluster import cluster_pool
 
     return cluster_pool(cluster, digest(f"{platform.node()} {out.absolute()}"), note)
 

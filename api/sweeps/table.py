@@ -14,9 +14,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
-from rumormill.report import one_line
-from rumormill.sweeps.fingerprints import digest
-from rumormill.text import inert
+from ..words import inert, one_line
+from .fingerprints import digest
 
 VERSION = 1
 MARK = "rumormill_sweep"  # holds the version. It comes last, so a row that has it is whole.

@@ -10,14 +10,15 @@ from typing import Any
 
 import networkx as nx
 
+from rumormill.coordinator.loops import block_on
 from rumormill.coordinator.network import Network
-from rumormill.coordinator.words import without_addresses
-from rumormill.job import plan
-from rumormill.loops import block_on
-from rumormill.running import execute
-from rumormill.sweeps import SweepError
-from rumormill.sweeps.parcels import Parcel
 from rumormill.topologies import Topology
+
+from ..planning.job import plan
+from ..running.launch import execute
+from ..words import without_addresses
+from . import SweepError
+from .parcels import Parcel
 
 LONGEST_ERROR = 2000
 _unpacking = threading.Lock()  # or each thread of a Dask worker would fetch the same graph

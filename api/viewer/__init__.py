@@ -3,7 +3,7 @@
 story.py turns a trace into the page's data, page.py joins that to static/, and showing.py displays it.
 """
 
-from rumormill.viewer.page import render, save_html
-from rumormill.viewer.showing import Page, show
+from .page import render, save_html
+from .showing import Page, show
 
 __all__ = ["Page", "render", "save_html", "show"]

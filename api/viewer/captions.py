@@ -4,11 +4,9 @@ from collections import Counter
 from pathlib import PureWindowsPath
 from typing import Any
 
-from rumormill.coordinator.trace.reader import Trace
-from rumormill.coordinator.trace.values import restore
-from rumormill.coordinator.words import counted, listed
-from rumormill.report import one_line
-from rumormill.text import plain
+from ..tracing.reader import Trace
+from ..tracing.values import restore
+from ..words import counted, listed, one_line, plain
 
 LONGEST_VALUE = 200
 

@@ -10,10 +10,11 @@ from itertools import chain
 from typing import Any, TypeAlias
 
 from rumormill.coordinator.faults import Crash, Cut
-from rumormill.coordinator.trace.frames import Record
-from rumormill.coordinator.trace.rounds import links_of
-from rumormill.viewer.knowledge import Knowledge
-from rumormill.viewer.outages import Fate, Outages, Pair
+
+from ..tracing.frames import Record
+from ..tracing.rounds import links_of
+from .knowledge import Knowledge
+from .outages import Fate, Outages, Pair
 
 Span: TypeAlias = dict[str, Any]
 

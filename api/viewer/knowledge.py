@@ -3,11 +3,12 @@
 from collections.abc import Iterable
 
 from rumormill.coordinator.goal import Goal, surviving
-from rumormill.coordinator.trace.frames import Record
-from rumormill.coordinator.trace.reader import Trace
 from rumormill.node import RumorSet
 from rumormill.node.rumors import _single
-from rumormill.viewer.outages import Outages
+
+from ..tracing.frames import Record
+from ..tracing.reader import Trace
+from .outages import Outages
 
 
 class Knowledge:

@@ -5,9 +5,10 @@ from math import inf
 from typing import Literal, TypeAlias
 
 from rumormill.coordinator.faults import Crash, Cut, Fault, Late, Partition, RandomCuts, Repeat, window
-from rumormill.coordinator.trace.frames import Record
-from rumormill.coordinator.trace.rounds import pairs
-from rumormill.coordinator.trace.values import restore_fault
+
+from ..tracing.frames import Record
+from ..tracing.rounds import pairs
+from ..tracing.values import restore_fault
 
 Pair: TypeAlias = tuple[int, int]
 Fate: TypeAlias = Literal["answered", "doubled", "late", "lost", "unanswered"]

@@ -9,9 +9,9 @@ import re
 from importlib.resources import files
 from string import Template
 
-from rumormill.coordinator.errors import OptionError
-from rumormill.coordinator.trace.reader import Trace
-from rumormill.viewer.story import Story, tell
+from ..errors import OptionError
+from ..tracing.reader import Trace
+from .story import Story, tell
 
 IMPORT = re.compile(r'^import \{[^}]*\} from "\./([\w.-]+)";\n', re.MULTILINE)
 EXPORT = re.compile(r"^export ", re.MULTILINE)

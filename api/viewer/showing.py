@@ -7,9 +7,9 @@ import webbrowser
 from pathlib import Path
 from typing import Any
 
-from rumormill.coordinator.trace.reader import Trace
-from rumormill.job import whole
-from rumormill.viewer.page import render, write
+from ..planning.job import whole
+from ..tracing.reader import Trace
+from .page import render, write
 
 HEIGHT = 680
 

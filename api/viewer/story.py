@@ -4,13 +4,13 @@ from itertools import chain
 from math import ceil
 from typing import Any, TypeAlias
 
-from rumormill.coordinator.errors import TraceError
-from rumormill.coordinator.trace.reader import Trace
-from rumormill.coordinator.trace.rounds import Round
-from rumormill.viewer import captions
-from rumormill.viewer.history import History
-from rumormill.viewer.knowledge import Knowledge
-from rumormill.viewer.outages import Outages
+from ..errors import TraceError
+from ..tracing.reader import Trace
+from ..tracing.rounds import Round
+from . import captions
+from .history import History
+from .knowledge import Knowledge
+from .outages import Outages
 
 Story: TypeAlias = dict[str, Any]
 

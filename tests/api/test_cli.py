@@ -11,9 +11,9 @@ import pytest
 from hypothesis import given
 
 import rumormill as rm
-from rumormill.catalog import CATALOG
 from rumormill.cli import COMMANDS
-from rumormill.fault_specs import format_fault, parse_fault
+from rumormill.planning.catalog import CATALOG
+from rumormill.planning.fault_specs import format_fault, parse_fault
 from rumormill.testing import fault_plans
 
 MINE = """

@@ -7,7 +7,7 @@ import networkx as nx
 import pytest
 
 import rumormill as rm
-from rumormill.catalog import CATALOG
+from rumormill.planning.catalog import CATALOG
 
 BOARD = {}
 GRAPH = nx.path_graph(4)

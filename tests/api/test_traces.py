@@ -13,8 +13,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import rumormill as rm
-from rumormill.coordinator.trace.frames import MAGIC, SIGNATURE, frame
 from rumormill.testing import scenarios
+from rumormill.tracing.frames import MAGIC, SIGNATURE, frame
 
 
 @pytest.fixture

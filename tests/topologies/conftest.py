@@ -1,7 +1,7 @@
 import pytest
 
 import rumormill as rm
-from rumormill.loading import resolve
+from rumormill.planning.loading import resolve
 
 
 @pytest.fixture

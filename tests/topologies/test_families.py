@@ -6,7 +6,7 @@ import pytest
 from graph_text import noted, spelt
 
 import rumormill as rm
-from rumormill.loading import resolve
+from rumormill.planning.loading import resolve
 from rumormill.topologies import families
 from rumormill.topologies.layout import positions
 

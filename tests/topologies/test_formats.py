@@ -7,7 +7,7 @@ import networkx as nx
 import pytest
 from graph_text import noted, spelt
 
-from rumormill.loading import resolve
+from rumormill.planning.loading import resolve
 
 GRAPHML = '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n{}\n</graphml>'
 NODES = '<node id="1"/><node id="2"/><node id="3"/><node id="4"/>'

@@ -5,7 +5,7 @@ import pytest
 from graph_text import spelt
 
 import rumormill as rm
-from rumormill.loading import resolve
+from rumormill.planning.loading import resolve
 
 
 @pytest.mark.parametrize(

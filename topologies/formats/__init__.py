@@ -4,9 +4,11 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from rumormill.topologies.document import Document
-from rumormill.topologies.draft import Draft
-from rumormill.topologies.formats import (
+from ..document import Document
+from ..draft import Draft
+from ..model import BadTopology
+from ..phrases import quoted, suggestion
+from . import (
     adjlist,
     dimacs,
     dot,
@@ -22,8 +24,6 @@ from rumormill.topologies.formats import (
     metis,
     pajek,
 )
-from rumormill.topologies.model import BadTopology
-from rumormill.topologies.phrases import quoted, suggestion
 
 
 @dataclass(frozen=True)

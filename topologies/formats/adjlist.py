@@ -3,12 +3,12 @@
 import re
 from itertools import takewhile
 
-from rumormill.topologies.document import Document
-from rumormill.topologies.draft import Draft
-from rumormill.topologies.model import BadTopology
-from rumormill.topologies.phrases import option, quoted, some
-from rumormill.topologies.tables.cells import TOP, Row, is_number
-from rumormill.topologies.tables.headers import named_header
+from ..document import Document
+from ..draft import Draft
+from ..model import BadTopology
+from ..phrases import option, quoted, some
+from ..tables.cells import TOP, Row, is_number
+from ..tables.headers import named_header
 
 _MANY = re.compile(r"(neighbou?r|friend|peer|connection)(s|[ _]?1)|targets|adjacen(t|cy)([ _]\w+)?", re.I)
 _COLON = re.compile(r"([^:]+):(?:\s+(.*))?")  # "a: b c" and "a: b, c"

@@ -1,8 +1,8 @@
 """For the formats that declare how many nodes and edges follow."""
 
-from rumormill.topologies.draft import Draft
-from rumormill.topologies.model import BadTopology
-from rumormill.topologies.phrases import quoted
+from ..draft import Draft
+from ..model import BadTopology
+from ..phrases import quoted
 
 
 def whole(word: str, what: str, line: int) -> int:

@@ -5,12 +5,12 @@ networkx has no reader for it.
 
 import re
 
-from rumormill.topologies import limits
-from rumormill.topologies.document import Document
-from rumormill.topologies.draft import Draft
-from rumormill.topologies.formats.counts import check_edges, numbered, whole
-from rumormill.topologies.model import BadTopology
-from rumormill.topologies.phrases import quoted
+from .. import limits
+from ..document import Document
+from ..draft import Draft
+from ..model import BadTopology
+from ..phrases import quoted
+from .counts import check_edges, numbered, whole
 
 _PROBLEM = re.compile(r"^[ \t]*p[ \t]+[a-z]{2,}[ \t]+\d+[ \t]+\d+[ \t]*$", re.I | re.M)
 

@@ -7,11 +7,11 @@ graph, needs milliseconds for an edge, and twice the time for each level of nest
 import re
 from collections.abc import Iterator
 
-from rumormill.topologies import limits
-from rumormill.topologies.document import Document
-from rumormill.topologies.draft import Draft
-from rumormill.topologies.model import BadTopology
-from rumormill.topologies.phrases import quoted
+from .. import limits
+from ..document import Document
+from ..draft import Draft
+from ..model import BadTopology
+from ..phrases import quoted
 
 _GAP = r"(?:\s+|//.*|\#.*|/\*(?s:.*?)\*/)*+"
 _QUOTED = r'"(?:[^"\\]++|\\(?s:.))*+"'

@@ -7,16 +7,17 @@ import re
 from dataclasses import dataclass
 from decimal import Decimal
 
-from rumormill.coordinator.words import counted
-from rumormill.topologies.document import Document
-from rumormill.topologies.draft import Draft
-from rumormill.topologies.formats.counts import check_edges
-from rumormill.topologies.model import BadTopology
-from rumormill.topologies.phrases import option, quoted, some
-from rumormill.topologies.tables.cells import SHEET_ERROR, Row, is_number
-from rumormill.topologies.tables.ends import IF_NEIGHBORS, Columns
-from rumormill.topologies.tables.headers import find_heading
-from rumormill.topologies.tables.rows import KONECT
+from rumormill.words import counted
+
+from ..document import Document
+from ..draft import Draft
+from ..model import BadTopology
+from ..phrases import option, quoted, some
+from ..tables.cells import SHEET_ERROR, Row, is_number
+from ..tables.ends import IF_NEIGHBORS, Columns
+from ..tables.headers import find_heading
+from ..tables.rows import KONECT
+from .counts import check_edges
 
 _SNAP = re.compile(r"#\s*nodes:\s*(\d{1,30})\s+edges:\s*(\d{1,30})\b", re.I)
 _KONECT_COUNTS = re.compile(r"%\s*(\d{1,30})\s+\d+\s+\d+$")

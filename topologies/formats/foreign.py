@@ -2,9 +2,9 @@
 
 import re
 
-from rumormill.topologies.document import Document
-from rumormill.topologies.model import BadTopology
-from rumormill.topologies.phrases import option
+from ..document import Document
+from ..model import BadTopology
+from ..phrases import option
 
 _FORMATS = {  # name: suffixes, and how the text starts
     "TGF": (".tgf", r"(#.*\n)?(\d+([ \t]+[^\W\d].*)?\n)++\s*#.*\n\d+[ \t]+\d+\s"),

@@ -1,8 +1,8 @@
 """GEXF, as any version of Gephi writes it. networkx refuses the namespace of Gephi's own samples."""
 
-from rumormill.topologies.document import Document
-from rumormill.topologies.draft import Draft
-from rumormill.topologies.formats import markup
+from ..document import Document
+from ..draft import Draft
+from . import markup
 
 
 def fits(document: Document) -> bool:

@@ -5,11 +5,11 @@ import re
 from dataclasses import dataclass, field
 from typing import Any
 
-from rumormill.topologies import limits
-from rumormill.topologies.document import Document
-from rumormill.topologies.draft import Draft
-from rumormill.topologies.model import BadTopology
-from rumormill.topologies.phrases import quoted
+from .. import limits
+from ..document import Document
+from ..draft import Draft
+from ..model import BadTopology
+from ..phrases import quoted
 
 _TOKEN = re.compile(r'"[^"]*"|#.*|[\[\]"]|[^\s\[\]"]+')
 _KEY = re.compile(r"[^\W\d][\w.:-]*")

@@ -5,10 +5,10 @@ from typing import Any
 
 import networkx as nx
 
-from rumormill.topologies import limits
-from rumormill.topologies.document import Document
-from rumormill.topologies.draft import Draft
-from rumormill.topologies.model import BadTopology
+from .. import limits
+from ..document import Document
+from ..draft import Draft
+from ..model import BadTopology
 
 _LINE = re.compile(r"(?:>>(?:graph|sparse)6<<)?(:?)(~~[?-~]{6}|~[?-~]{3}|[?-}])([?-~]*)")
 _ONES = bytes((byte - 63).bit_count() for byte in range(256))

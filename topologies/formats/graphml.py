@@ -1,9 +1,9 @@
 """GraphML, with yEd's labels and places. networkx expands entities, and names no line for a fault."""
 
-from rumormill.topologies.document import Document
-from rumormill.topologies.draft import Draft
-from rumormill.topologies.formats import markup
-from rumormill.topologies.model import BadTopology
+from ..document import Document
+from ..draft import Draft
+from ..model import BadTopology
+from . import markup
 
 
 def fits(document: Document) -> bool:

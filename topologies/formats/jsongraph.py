@@ -1,8 +1,8 @@
 """JSON of either kind: node-link, or a map of neighbors."""
 
-from rumormill.topologies.document import Document
-from rumormill.topologies.draft import Draft
-from rumormill.topologies.formats import jsontext, neighbormap, nodelink
+from ..document import Document
+from ..draft import Draft
+from . import jsontext, neighbormap, nodelink
 
 fits = jsontext.is_json
 

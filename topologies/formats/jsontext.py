@@ -6,10 +6,10 @@ import unicodedata
 from itertools import accumulate
 from typing import Any
 
-from rumormill.topologies import limits
-from rumormill.topologies.document import Document
-from rumormill.topologies.model import BadTopology
-from rumormill.topologies.phrases import quoted
+from .. import limits
+from ..document import Document
+from ..model import BadTopology
+from ..phrases import quoted
 
 _STRING = re.compile(r'"(?:[^"\\\n]++|\\.)*+"?')
 _BETWEEN = re.compile(r"\s*")

@@ -7,9 +7,9 @@ from functools import cache
 from typing import Any
 from xml.parsers import expat
 
-from rumormill.topologies import limits
-from rumormill.topologies.document import Document
-from rumormill.topologies.model import BadTopology
+from .. import limits
+from ..document import Document
+from ..model import BadTopology
 
 _ENTITY = re.compile(r"&(?!(?:amp|lt|gt|quot|apos);)[^\W\d][\w.-]*;")
 _NO_ENTITIES = "XML entities are not expanded, as they can name other files or grow without bound."

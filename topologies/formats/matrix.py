@@ -2,13 +2,14 @@
 
 from collections import Counter
 
-from rumormill.coordinator.words import counted
-from rumormill.topologies.document import Document
-from rumormill.topologies.draft import Draft
-from rumormill.topologies.model import BadTopology
-from rumormill.topologies.phrases import quoted
-from rumormill.topologies.tables.cells import Row, is_number, is_zero
-from rumormill.topologies.tables.squares import WORDS, Shape, assumed_shape, plain_shape, tidied
+from rumormill.words import counted
+
+from ..document import Document
+from ..draft import Draft
+from ..model import BadTopology
+from ..phrases import quoted
+from ..tables.cells import Row, is_number, is_zero
+from ..tables.squares import WORDS, Shape, assumed_shape, plain_shape, tidied
 
 
 def fits(document: Document) -> bool:

@@ -7,14 +7,15 @@ import re
 from collections.abc import Iterator
 from itertools import chain
 
-from rumormill.coordinator.words import counted
-from rumormill.topologies import limits
-from rumormill.topologies.document import Document
-from rumormill.topologies.draft import Draft
-from rumormill.topologies.formats.counts import cut_off, numbered, whole
-from rumormill.topologies.model import BadTopology
-from rumormill.topologies.phrases import option, quoted
-from rumormill.topologies.tables.cells import is_number, is_zero
+from rumormill.words import counted
+
+from .. import limits
+from ..document import Document
+from ..draft import Draft
+from ..model import BadTopology
+from ..phrases import option, quoted
+from ..tables.cells import is_number, is_zero
+from .counts import cut_off, numbered, whole
 
 _BANNER = re.compile(r"^[ \t]*%+[ \t]*MatrixMarket\b(.*)", re.I | re.M)
 

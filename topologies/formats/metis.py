@@ -6,12 +6,12 @@ networkx has no reader for it.
 import re
 from itertools import dropwhile
 
-from rumormill.topologies import limits
-from rumormill.topologies.document import Document
-from rumormill.topologies.draft import Draft
-from rumormill.topologies.formats.counts import cut_off, numbered, whole
-from rumormill.topologies.model import BadTopology
-from rumormill.topologies.phrases import quoted
+from .. import limits
+from ..document import Document
+from ..draft import Draft
+from ..model import BadTopology
+from ..phrases import quoted
+from .counts import cut_off, numbered, whole
 
 _HEADER = re.compile(r"(?:[%#].*\n\s*)*+([0-9]{1,9})[ \t]+[1-9][0-9]*([ \t]+[01]{1,3}([ \t]+\d+)?)?[ \t]*\n")
 

@@ -6,9 +6,9 @@ networkx.Graph(...) would make a graph of any object at all.
 import json
 from typing import Any
 
-from rumormill.topologies.draft import Draft
-from rumormill.topologies.formats.jsontext import Misfit, node_id
-from rumormill.topologies.phrases import quoted, some
+from ..draft import Draft
+from ..phrases import quoted, some
+from .jsontext import Misfit, node_id
 
 _FIELDS = [{"source", "target"}, {"from", "to"}, {"nodes", "edges"}, {"nodes", "links"}, {"x", "y"}]
 _SHAPES = 'A JSON topology maps each node to its neighbors, or has "nodes" and "links".'

@@ -5,9 +5,9 @@ node_link_graph must be told the key of the edges, and takes D3's positions for 
 
 from typing import Any
 
-from rumormill.topologies.draft import Draft
-from rumormill.topologies.formats.jsontext import EDGE_KEYS, Misfit, node_id
-from rumormill.topologies.phrases import some
+from ..draft import Draft
+from ..phrases import some
+from .jsontext import EDGE_KEYS, Misfit, node_id
 
 _END_KEYS = [("source", "target"), ("from", "to"), ("src", "dst")]
 

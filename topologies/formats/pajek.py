@@ -5,12 +5,12 @@ networkx takes labels for ids, and the heading of a second section for an edge.
 
 import re
 
-from rumormill.topologies.document import Document
-from rumormill.topologies.draft import Draft
-from rumormill.topologies.formats.counts import cut_off, numbered, whole
-from rumormill.topologies.model import BadTopology
-from rumormill.topologies.phrases import quoted
-from rumormill.topologies.tables.cells import is_number, is_zero
+from ..document import Document
+from ..draft import Draft
+from ..model import BadTopology
+from ..phrases import quoted
+from ..tables.cells import is_number, is_zero
+from .counts import cut_off, numbered, whole
 
 _START = re.compile(r"^[ \t]*\*[ \t]*(vertices\s+\d|network\b)", re.I | re.M)
 _VERTEX = re.compile(r'(\S+)\s*(?:"([^"]*)("?)|(\S*))(.*)')

@@ -3,11 +3,11 @@
 import re
 from itertools import combinations
 
-from rumormill.topologies.model import BadTopology
-from rumormill.topologies.phrases import option, quoted, some, suggestion
-from rumormill.topologies.tables import names
-from rumormill.topologies.tables.cells import Row, is_number, value_of
-from rumormill.topologies.tables.names import Pair
+from ..model import BadTopology
+from ..phrases import option, quoted, some, suggestion
+from . import names
+from .cells import Row, is_number, value_of
+from .names import Pair
 
 IF_NEIGHBORS = f"If a row is a node and all its neighbors, say {option('format', 'adjlist')}."
 

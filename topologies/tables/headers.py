@@ -7,12 +7,12 @@ evidence, and where there is none the user is asked.
 import re
 from dataclasses import dataclass
 
-from rumormill.topologies.document import Document
-from rumormill.topologies.model import BadTopology
-from rumormill.topologies.phrases import option, some
-from rumormill.topologies.tables.cells import TOP, Row, is_number
-from rumormill.topologies.tables.names import is_generic, is_plain_header, key, named_ends
-from rumormill.topologies.tables.rows import Rows, split_line
+from ..document import Document
+from ..model import BadTopology
+from ..phrases import option, some
+from .cells import TOP, Row, is_number
+from .names import is_generic, is_plain_header, key, named_ends
+from .rows import Rows, split_line
 
 _LETTERS = (["u", "v"], ["i", "j"], ["x", "y"], ["s", "t"])
 _ASK = f"Say {option('header', True)} or {option('header', False)}."

@@ -2,7 +2,7 @@
 
 import re
 
-from rumormill.topologies.tables.cells import Row
+from .cells import Row
 
 Pair = tuple[int, int]
 

@@ -7,11 +7,12 @@ from collections import Counter
 from dataclasses import dataclass, field
 from itertools import islice
 
-from rumormill.coordinator.words import counted
-from rumormill.topologies.model import BadTopology
-from rumormill.topologies.phrases import quoted
-from rumormill.topologies.tables.cells import SHEET_ERROR, TOP, Row, is_number
-from rumormill.topologies.tables.tidying import tidy
+from rumormill.words import counted
+
+from ..model import BadTopology
+from ..phrases import quoted
+from .cells import SHEET_ERROR, TOP, Row, is_number
+from .tidying import tidy
 
 KONECT = re.compile(r"%+\s*(sym|asym|bip)\b", re.I)
 

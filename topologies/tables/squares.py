@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from rumormill.topologies.model import BadTopology
-from rumormill.topologies.phrases import option, some
-from rumormill.topologies.tables.cells import TOP, Row, is_number, is_zero
+from ..model import BadTopology
+from ..phrases import option, some
+from .cells import TOP, Row, is_number, is_zero
 
 # As spreadsheets write them in English, German, French, Spanish, Italian and Dutch.
 _TRUE = {"1", "true", "wahr", "vrai", "verdadero", "vero", "waar"}

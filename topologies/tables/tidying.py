@@ -2,9 +2,9 @@
 
 import re
 
-from rumormill.topologies.model import BadTopology
-from rumormill.topologies.phrases import quoted
-from rumormill.topologies.tables.cells import TOP, Row, is_number
+from ..model import BadTopology
+from ..phrases import quoted
+from .cells import TOP, Row, is_number
 
 _RULE = re.compile(r"[-=+:_]{3,}")
 _BRACKETED = re.compile(r"\([^()]*\)|\[[^\[\]]*\]|\{[^{}]*\}")

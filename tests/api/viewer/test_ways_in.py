@@ -12,7 +12,7 @@ from click.testing import CliRunner
 
 import rumormill as rm
 from rumormill.cli import main
-from rumormill.coordinator.trace.frames import SIGNATURE, frame
+from rumormill.tracing.frames import SIGNATURE, frame
 from rumormill.viewer import render
 
 

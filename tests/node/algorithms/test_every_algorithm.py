@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import model
 import rumormill as rm
-from rumormill.catalog import CATALOG
+from rumormill.planning.catalog import CATALOG
 from rumormill.testing import scenarios
 
 BROADCASTS = pytest.mark.parametrize("algorithm", [name for name in CATALOG if name != "local"])

@@ -4,8 +4,9 @@ from typing import Any
 
 from rumormill.coordinator.faults import KINDS, Fault
 from rumormill.coordinator.network import is_whole
-from rumormill.coordinator.words import steady_repr
 from rumormill.node.wire import Unsendable, pack, unpack
+
+from ..words import steady_repr
 
 
 class Described(str):

@@ -11,8 +11,9 @@ from zlib import crc32
 
 import msgpack
 
-from rumormill.coordinator.errors import TraceError
 from rumormill.node.wire import pack, unpack
+
+from ..errors import TraceError
 
 Record: TypeAlias = dict[str, Any]
 

@@ -1,4 +1,4 @@
-"""Small pieces of English for messages."""
+"""Small pieces of English for messages, and users' text made safe to show."""
 
 import re
 from collections.abc import Collection, Iterable
@@ -30,3 +30,18 @@ def steady_repr(value: object) -> str:
 
 def without_addresses(text: str) -> str:
     return re.sub(r" at 0x[0-9a-fA-F]+", "", text)
+
+
+def plain(text: object) -> str:
+    """The text with control characters spelt out, so that a label cannot steer the terminal."""
+    return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in str(text))
+
+
+def inert(cell: str) -> str:
+    """The cell with an apostrophe in front, if a spreadsheet would take it for a formula."""
+    formula = cell.startswith(("=", "+", "-", "@", "\t", "\r")) and not cell[1:].isdecimal()
+    return f"'{cell}" if formula else cell
+
+
+def one_line(text: str) -> str:
+    return plain(text).replace("\n", "\\n")

@@ -6,16 +6,17 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from rumormill.catalog import CATALOG, Entry
-from rumormill.coordinator.errors import OptionError
 from rumormill.coordinator.network import Network, is_whole
 from rumormill.coordinator.rules import check_async, inside_partials
-from rumormill.coordinator.words import listed, suggestion
 from rumormill.node import Algorithm
 from rumormill.node.algorithms.local import local
 from rumormill.node.algorithms.schedule import Hops
 from rumormill.node.programs import PROGRAMS
-from rumormill.parameters import parameter
+
+from ..errors import OptionError
+from ..words import listed, suggestion
+from .catalog import CATALOG, Entry
+from .parameters import parameter
 
 KNOWLEDGE = ("k", "n", "max_degree")
 

@@ -7,13 +7,14 @@ from collections.abc import Collection
 from dataclasses import dataclass, fields
 from typing import Any
 
-from rumormill.binding import name_of
 from rumormill.coordinator import faults
-from rumormill.coordinator.errors import OptionError
 from rumormill.coordinator.faults import NODE_FIELDS, Fault
 from rumormill.coordinator.network import Label, in_order
-from rumormill.coordinator.words import listed, suggestion
-from rumormill.user_code import load_function
+
+from ..errors import OptionError
+from ..words import listed, suggestion
+from .binding import name_of
+from .user_code import load_function
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
-from rumormill.coordinator.errors import OptionError
-from rumormill.sweeps import SweepError
-from rumormill.sweeps.series import chart
-from rumormill.sweeps.summary import Sweep
+from ..errors import OptionError
+from ..sweeps import SweepError
+from ..sweeps.summary import Sweep
+from .series import chart
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -56,7 +56,7 @@ def plot(
         raise OptionError(f"the figure's name must end in .png, .svg or .pdf, and {path} does not.")
     if path and os.path.realpath(path) == os.path.realpath(runs):
         raise OptionError(f"{path} would overwrite the sweep's own file. Choose another name.")
-    from rumormill.sweeps import drawing
+    from . import drawing
 
     sweep = runs if isinstance(runs, Sweep) else Sweep(os.path.expanduser(runs))
     data = chart(sweep, x, y, [by] if isinstance(by, str) else list(by), where or {})

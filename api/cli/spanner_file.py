@@ -9,9 +9,10 @@ from typing import Any
 
 import networkx as nx
 
-from rumormill.coordinator.errors import OptionError
-from rumormill.text import inert
 from rumormill.topologies import Graph
+
+from ..errors import OptionError
+from ..words import inert
 
 
 def write_spanner(graph: Graph, path: Path) -> None:

@@ -7,8 +7,9 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from rumormill.coordinator.emulation import Emulation, Observer
-from rumormill.job import Job
 from rumormill.node.port import Port
+
+from ..planning.job import Job
 
 if TYPE_CHECKING:
     from rich.progress import Progress

@@ -7,9 +7,10 @@ from typing import Any
 
 from rumormill.coordinator.faults import Fault
 from rumormill.coordinator.network import Label
-from rumormill.coordinator.trace.frames import Record
-from rumormill.coordinator.trace.narration import narrate
-from rumormill.coordinator.trace.values import restore_fault
+
+from .frames import Record
+from .narration import narrate
+from .values import restore_fault
 
 
 @dataclass(frozen=True)

@@ -8,13 +8,14 @@ from dataclasses import dataclass, field
 from statistics import median
 from typing import Any
 
-from rumormill.coordinator.errors import OptionError
-from rumormill.coordinator.words import counted, listed, suggestion
-from rumormill.fault_specs import FORMS
-from rumormill.sweeps.axes import NO_FAULTS, PLUS
-from rumormill.sweeps.summary import Sweep, natural
-from rumormill.sweeps.table import COLUMNS, Row, params_of
 from rumormill.topologies.families import FAMILIES, family_name
+
+from ..errors import OptionError
+from ..planning.fault_specs import FORMS
+from ..sweeps.axes import NO_FAULTS, PLUS
+from ..sweeps.summary import Sweep, natural
+from ..sweeps.table import COLUMNS, Row, params_of
+from ..words import counted, listed, suggestion
 
 NUMBER = re.compile(r"-?\d+(\.\d+)?([eE][-+]?\d{1,2})?")
 SLOWDOWN = "slowdown"

@@ -11,8 +11,8 @@ from pathlib import Path
 from types import CodeType, ModuleType
 from typing import Any
 
-from rumormill.coordinator.errors import OptionError
-from rumormill.coordinator.words import listed, suggestion
+from ..errors import OptionError
+from ..words import listed, suggestion
 
 FUNCTION_SPEC = re.compile(r"(.+\.py)(?::(\w*))?", re.IGNORECASE)
 LIBRARIES = ("rumormill", "trio", "outcome", "click", "contextlib", "importlib", "runpy", "concurrent")

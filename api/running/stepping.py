@@ -14,22 +14,23 @@ import trio
 
 from rumormill.coordinator.delivery import packed_inbox, packed_message
 from rumormill.coordinator.emulation import Emulation, Status, open_emulation
-from rumormill.coordinator.errors import OptionError
 from rumormill.coordinator.fault_plan import not_before
 from rumormill.coordinator.faults import Fault, window
+from rumormill.coordinator.loops import TrioThread
 from rumormill.coordinator.network import Label
-from rumormill.coordinator.trace.frames import Record
-from rumormill.coordinator.trace.recorder import Recorder
-from rumormill.coordinator.trace.rounds import Round, RoundMaker
-from rumormill.job import Job, plan
-from rumormill.loading import Source
-from rumormill.loops import TrioThread
 from rumormill.node import Algorithm
 from rumormill.node.port import Port
 from rumormill.node.wire import unpack
-from rumormill.result import Result
-from rumormill.running import Invariant, InvariantCheck
-from rumormill.state import State
+
+from ..errors import OptionError
+from ..planning.job import Job, plan
+from ..planning.loading import Source
+from ..tracing.frames import Record
+from ..tracing.recorder import Recorder
+from ..tracing.rounds import Round, RoundMaker
+from .launch import Invariant, InvariantCheck
+from .result import Result
+from .state import State
 
 Order: TypeAlias = Callable[[], Awaitable[None]]
 

@@ -5,11 +5,12 @@ from typing import Any
 
 from rumormill.coordinator.delivery import Call
 from rumormill.coordinator.emulation import Emulation, Observer
-from rumormill.coordinator.trace.frames import Record
-from rumormill.coordinator.trace.listing import Listing, waiting_line
-from rumormill.coordinator.trace.values import store_fault
 from rumormill.node import RumorSet
 from rumormill.node.port import Link, Port
+
+from .frames import Record
+from .listing import Listing, waiting_line
+from .values import store_fault
 
 
 class Recorder(Observer):

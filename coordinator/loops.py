@@ -9,7 +9,7 @@ from typing import Generic, TypeVar
 
 import trio
 
-from rumormill.coordinator.errors import RumormillError
+from rumormill.errors import RumormillError
 
 T = TypeVar("T")
 

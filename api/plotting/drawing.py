@@ -7,8 +7,8 @@ from math import log2, nan
 from statistics import median, quantiles
 from typing import Any
 
-from rumormill.sweeps import missing_extra
-from rumormill.sweeps.series import SLOWDOWN, Chart, Point, Series
+from ..sweeps import missing_extra
+from .series import SLOWDOWN, Chart, Point, Series
 
 try:
     from matplotlib import rc_context

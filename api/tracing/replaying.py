@@ -7,21 +7,22 @@ from typing import Any
 
 import networkx as nx
 
-from rumormill.coordinator.errors import NodeFailure, OptionError
 from rumormill.coordinator.faults import Fault
-from rumormill.coordinator.trace.frames import Record
-from rumormill.coordinator.trace.reader import Trace
-from rumormill.coordinator.trace.recorder import Recorder
-from rumormill.coordinator.trace.rounds import Round, RoundMaker
-from rumormill.coordinator.trace.values import Code, Described, restore
-from rumormill.coordinator.words import counted, listed
-from rumormill.job import Job, plan
-from rumormill.loops import block_on
+from rumormill.coordinator.loops import block_on
 from rumormill.node import Algorithm
 from rumormill.node.wire import unpack
-from rumormill.running import execute
 from rumormill.topologies import Topology
-from rumormill.tracing import ending, failed_ending
+
+from ..errors import NodeFailure, OptionError
+from ..planning.job import Job, plan
+from ..running.launch import execute
+from ..words import counted, listed
+from .frames import Record
+from .reader import Trace
+from .recorder import Recorder
+from .rounds import Round, RoundMaker
+from .values import Code, Described, restore
+from .writing import ending, failed_ending
 
 COMPARED = ("links", "calls", "faults", "failed", "learnt", "forgot", "finished", "halted")
 

@@ -6,15 +6,15 @@ from functools import partial
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
-from rumormill.binding import name_of
 from rumormill.coordinator.faults import Fault
 from rumormill.coordinator.network import in_order
-from rumormill.coordinator.words import counted, listed
-from rumormill.job import Job
-from rumormill.text import plain
+
+from ..planning.binding import name_of
+from ..planning.job import Job
+from ..words import counted, listed, one_line
 
 if TYPE_CHECKING:
-    from rumormill.result import Result
+    from .result import Result
 
 MOST_EDGES = 60  # a larger graph object is not spelt out as code
 
@@ -109,10 +109,6 @@ def as_html(rows: list[tuple[str, str]]) -> str:
     left = 'style="text-align:left"'
     cells = (f"<tr><th {left}>{name}</th><td {left}>{html.escape(one_line(v))}</td></tr>" for name, v in rows)
     return f"<table>{''.join(cells)}</table>"
-
-
-def one_line(text: str) -> str:
-    return plain(text).replace("\n", "\\n")
 
 
 def _pairs(values: dict[str, Any]) -> str:

@@ -5,9 +5,10 @@ from typing import Any, TypeAlias
 
 import networkx as nx
 
-from rumormill.coordinator.errors import TopologyError
 from rumormill.topologies import BadTopology, Graph, Topology
 from rumormill.topologies.sources import open_topology
+
+from ..errors import TopologyError
 
 Source: TypeAlias = Graph | Topology | str | os.PathLike[str]
 

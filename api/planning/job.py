@@ -6,19 +6,20 @@ from functools import partial
 from math import ceil, prod
 from typing import Any, Literal
 
-from rumormill.binding import Binding, bind
-from rumormill.catalog import Facts
 from rumormill.coordinator.emulation import Setup
-from rumormill.coordinator.errors import OptionError
 from rumormill.coordinator.fault_plan import check_fault
 from rumormill.coordinator.faults import Delay, Fault, Loss, window
 from rumormill.coordinator.goal import balls, layers
 from rumormill.coordinator.network import Label, Network, is_whole
-from rumormill.loading import Source, resolve
 from rumormill.node import Algorithm
 from rumormill.node.algorithms.schedule import Hops
 from rumormill.node.wire import Unsendable, pack
 from rumormill.topologies import Topology
+
+from ..errors import OptionError
+from .binding import Binding, bind
+from .catalog import Facts
+from .loading import Source, resolve
 
 LEAST_PATIENCE = 10_000  # rounds, for an algorithm with no proven bound
 BEYOND_PATIENCE = 10**9  # a fault that starts or ends this late is not waited for

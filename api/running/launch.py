@@ -7,21 +7,22 @@ from functools import partial
 from io import BytesIO
 from typing import Any, Literal, TypeAlias
 
-from rumormill.binding import name_of
 from rumormill.coordinator.collector import rare_collections
 from rumormill.coordinator.emulation import Emulation, Observer, open_emulation
-from rumormill.coordinator.errors import InvariantError, OptionError
 from rumormill.coordinator.faults import Fault, takes
+from rumormill.coordinator.loops import await_on, block_on
 from rumormill.coordinator.network import Label
-from rumormill.job import Job, plan
-from rumormill.loading import Source
-from rumormill.loops import await_on, block_on
-from rumormill.memory import warn_if_too_big
 from rumormill.node import Algorithm
 from rumormill.node.algorithms.schedule import Hops
 from rumormill.node.port import Port
-from rumormill.result import Result
-from rumormill.state import State
+
+from ..errors import InvariantError, OptionError
+from ..planning.binding import name_of
+from ..planning.job import Job, plan
+from ..planning.loading import Source
+from .memory import warn_if_too_big
+from .result import Result
+from .state import State
 
 Invariant: TypeAlias = Callable[[State], object]
 FilePath: TypeAlias = str | os.PathLike[str]
@@ -93,11 +94,11 @@ async def execute(
     with ExitStack() as stack:
         stack.enter_context(rare_collections(job.facts.nodes))
         if progress:
-            from rumormill.progress import progress_bar
+            from .progress import progress_bar
 
             watching.append(stack.enter_context(progress_bar(job)))
         if trace is not None:
-            from rumormill.tracing import trace_file
+            from ..tracing.writing import trace_file
 
             watching.append(recorder := stack.enter_context(trace_file(job, trace)))
         result = await _play(job, [*watching, *checks])

@@ -4,16 +4,17 @@ import os
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from rumormill import report
 from rumormill.coordinator.emulation import Emulation, Status
 from rumormill.coordinator.faults import Fault
-from rumormill.job import Job
 from rumormill.node.algorithms.schedule import Hops
-from rumormill.state import State
+
+from ..planning.job import Job
+from . import report
+from .state import State
 
 if TYPE_CHECKING:
-    from rumormill.coordinator.trace.reader import Trace
-    from rumormill.viewer import Page
+    from ..tracing.reader import Trace
+    from ..viewer import Page
 
 FIGURES = (
     "status",
@@ -76,19 +77,19 @@ class Result(State):
 
     def trace(self) -> "Trace":
         """The run, round by round. Nothing is recorded unless asked for, so this runs it again."""
-        from rumormill.tracing import record_again
+        from ..tracing.writing import record_again
 
         return record_again(self)
 
     def show(self, height: int = 680) -> "Page":
         """Plays the run in the viewer: under the cell in a notebook, and otherwise in the browser."""
-        from rumormill.viewer import show
+        from ..viewer import show
 
         return show(self.trace(), height)
 
     def save_html(self, path: str | os.PathLike[str]) -> None:
         """Writes the viewer for this run as one HTML file, which works offline."""
-        from rumormill.viewer import save_html
+        from ..viewer import save_html
 
         save_html(self.trace(), path)
 

@@ -8,13 +8,14 @@ from functools import cached_property
 from itertools import islice
 from typing import Any, BinaryIO, overload
 
-from rumormill.coordinator.errors import OptionError, TraceError
 from rumormill.coordinator.faults import Fault
 from rumormill.coordinator.network import Label, Network
-from rumormill.coordinator.trace.frames import Record, bodies, decode
-from rumormill.coordinator.trace.rounds import Round, RoundMaker, pairs
-from rumormill.coordinator.trace.values import Described, restore, restore_fault
-from rumormill.coordinator.words import counted
+
+from ..errors import OptionError, TraceError
+from ..words import counted
+from .frames import Record, bodies, decode
+from .rounds import Round, RoundMaker, pairs
+from .values import Described, restore, restore_fault
 
 
 class Trace:

@@ -3,10 +3,11 @@
 from typing import TYPE_CHECKING
 
 from rumormill.coordinator.network import Label, in_order
-from rumormill.coordinator.words import listed
+
+from ..words import listed
 
 if TYPE_CHECKING:
-    from rumormill.coordinator.trace.rounds import Round
+    from .rounds import Round
 
 MOST = 16  # items of one kind
 

@@ -9,18 +9,19 @@ from functools import partial
 from typing import BinaryIO
 
 from rumormill.coordinator.emulation import Emulation
-from rumormill.coordinator.errors import InvariantError, NodeFailure, OptionError, TraceError
 from rumormill.coordinator.fault_plan import check_fault
-from rumormill.coordinator.trace.frames import SIGNATURE, Record, frame
-from rumormill.coordinator.trace.reader import Trace
-from rumormill.coordinator.trace.recorder import Recorder
-from rumormill.coordinator.trace.values import store, store_fault
-from rumormill.job import Job
-from rumormill.loops import block_on
+from rumormill.coordinator.loops import block_on
 from rumormill.node.port import Port
-from rumormill.result import Result
-from rumormill.running import execute
 from rumormill.topologies.layout import positions
+
+from ..errors import InvariantError, NodeFailure, OptionError, TraceError
+from ..planning.job import Job
+from ..running.launch import execute
+from ..running.result import Result
+from .frames import SIGNATURE, Record, frame
+from .reader import Trace
+from .recorder import Recorder
+from .values import store, store_fault
 
 
 def read_trace(path: str | os.PathLike[str]) -> Trace:
