@@ -65,7 +65,7 @@ def _letter(port: Port) -> tuple[int, Any]:
     if port.packed:
         copy, port.size = unpack(port.packed), len(port.packed)
     else:
-        copy, port.size = carry_rumors(port.message)
+        copy, port.size, _ = carry_rumors(port.message)
     letter = port.uid, copy
     if port.message is not MUTABLE:
         port.letter = letter

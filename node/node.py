@@ -100,11 +100,11 @@ class Node:
             if type(message) is RumorSet:
                 port.message, port.packed = message, b""
                 if call is not None:  # it will be needed, and now it is still in the processor's cache
-                    copy, port.size = carry_rumors(message)
+                    copy, port.size, _ = carry_rumors(message)
                     port.letter = port.uid, copy
             else:
                 try:
-                    port.packed, immutable = pack(message)
+                    port.packed, immutable, _ = pack(message)
                 except Unsendable as error:
                     await port.refuse(f"msgpack cannot carry its message, which holds {error}")
                 port.message = message if immutable else MUTABLE

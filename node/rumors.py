@@ -29,7 +29,7 @@ class RumorSet:
     _base: int
     _bits: Any  # an int, or a FrozenBitMap if the base is SPARSE
     _payloads: Payloads
-    _carried: "tuple[RumorSet, int] | None"  # see wire.carry_rumors
+    _carried: "tuple[RumorSet, int, int] | None"  # see wire.carry_rumors
 
     def __new__(cls, *given: object) -> "RumorSet":
         if given:

@@ -28,55 +28,64 @@ class Unsendable(TypeError):
     """A value that msgpack cannot carry. The text says what it is and what to send instead."""
 
 
-def pack(value: object) -> tuple[bytes, bool]:
-    """The value's bytes, and whether it is immutable all the way down."""
-    mutable: list[object] = []
+class _Seen:
+    """What packing has met so far."""
+
+    immutable = True
+    rumors = 0
+
+
+def pack(value: object) -> tuple[bytes, bool, int]:
+    """The value's bytes, whether it is immutable all the way down, and the summed sizes of its rumor sets."""
+    seen = _Seen()
     try:
-        return _thread.pack(value if type(value) in SCALARS else _lower(value, mutable)), not mutable
+        packed = _thread.pack(value if type(value) in SCALARS else _lower(value, seen))
+        return packed, seen.immutable, seen.rumors
     except UnicodeEncodeError:
         raise Unsendable("a string that is not valid Unicode. Send it as bytes.") from None
     except (RecursionError, ValueError):
         raise Unsendable("a value that contains itself or is nested too deeply. Flatten it.") from None
 
 
-def carry_rumors(rumors: RumorSet) -> tuple[RumorSet, int]:
-    """What arrives when a set is sent, and its size on the wire. A set cannot change, so once is enough."""
+def carry_rumors(rumors: RumorSet) -> tuple[RumorSet, int, int]:
+    """What arrives when a set is sent, its bytes and its rumors. A set cannot change, so once is enough."""
     if rumors._carried is None:
         packed = _thread.pack(_lower_rumors(rumors))
-        rumors._carried = _unpackb(packed, ext_hook=_raise_extension), len(packed)
+        rumors._carried = _unpackb(packed, ext_hook=_raise_extension), len(packed), len(rumors)
     return rumors._carried
 
 
-def unpack(packed: bytes) -> Any:
+def unpack(packed: bytes, inert: bool = False) -> Any:
     return msgpack.unpackb(packed, ext_hook=_raise_extension, list_hook=_raise_array, strict_map_key=False)
 
 
-def _lower(value: Any, mutable: list[object]) -> Any:
-    """The value in msgpack's own types. Each mutable part is noted in `mutable`."""
+def _lower(value: Any, seen: _Seen) -> Any:
+    """The value in msgpack's own types."""
     kind = type(value)
     if kind in SCALARS:
         return value
     if kind is RumorSet:
+        seen.rumors += len(value)
         return _lower_rumors(value)
     if kind is tuple:
-        return (TAGS[kind], *_lower_all(value, mutable))
+        return (TAGS[kind], *_lower_all(value, seen))
     if kind is not frozenset:
-        mutable.append(value)
+        seen.immutable = False
     if kind is list:
-        return _lower_all(value, mutable)
+        return _lower_all(value, seen)
     if kind is dict:
-        return dict(zip(_lower_all(value, mutable), _lower_all(value.values(), mutable), strict=True))
+        return dict(zip(_lower_all(value, seen), _lower_all(value.values(), seen), strict=True))
     if kind is set or kind is frozenset:  # sorted, or the bytes would depend on PYTHONHASHSEED
-        return (TAGS[kind], *sorted(_lower_all(value, mutable), key=_thread.pack))
+        return (TAGS[kind], *sorted(_lower_all(value, seen), key=_thread.pack))
     if kind is bytearray:
         return msgpack.ExtType(BYTEARRAY, bytes(value))
     raise Unsendable(f"a value of type {kind.__name__}. {_remedy(value)}")
 
 
-def _lower_all(values: Any, mutable: list[object]) -> Any:
+def _lower_all(values: Any, seen: _Seen) -> Any:
     if SCALARS.issuperset(map(type, values)):
         return values
-    return [_lower(value, mutable) for value in values]
+    return [_lower(value, seen) for value in values]
 
 
 def _lower_rumors(rumors: RumorSet) -> Any:

@@ -24,7 +24,7 @@ HEAD = struct.Struct(">2sIcIcI")  # a four-item array and three uint32, written 
 
 
 def frame(record: Record) -> bytes:
-    body, _ = pack(record)
+    body = pack(record)[0]
     return _head(len(body), crc32(body)) + body
 
 

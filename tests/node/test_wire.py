@@ -41,7 +41,7 @@ def typed(value):
 
 @given(VALUES)
 def test_values_arrive_as_they_were_sent_and_as_valid_msgpack(value):
-    packed, _ = pack(value)
+    packed = pack(value)[0]
     assert typed(unpack(packed)) == typed(value)
     reader = msgpack.Unpacker()
     reader.feed(packed)
@@ -51,10 +51,10 @@ def test_values_arrive_as_they_were_sent_and_as_valid_msgpack(value):
 
 @given(RUMORS)
 def test_the_short_cut_for_rumor_sets_is_the_same_crossing(rumors):
-    copy, size = carry_rumors(rumors)
+    copy, size, count = carry_rumors(rumors)
     assert copy == rumors
     assert copy is not rumors
-    assert size == len(pack(rumors)[0])
+    assert (size, count) == (len(pack(rumors)[0]), pack(rumors)[2])
 
 
 @pytest.mark.parametrize(
