@@ -1,0 +1,12 @@
+"""Quasirandom push, after Doerr, Friedrich and Sauerwald: round the neighbors, from a random start."""
+
+from itertools import cycle
+
+from rumormill.node import Node
+from rumormill.node.algorithms.push import tell
+
+
+async def quasirandom(node: Node) -> None:
+    start = node.random.randrange(len(node.neighbors) or 1)
+    for neighbor in cycle(node.neighbors[start:] + node.neighbors[:start]):
+        await tell(node, neighbor)

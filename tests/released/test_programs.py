@@ -1,0 +1,104 @@
+"""Programs written against release 5d820ff keep working.
+
+pages/ holds the snippets of its README and docs, and examples/ its scripts with what they printed. Like
+copies/, they stand for users' files: never edit them. What may differ today is said here, in `lasting`.
+"""
+
+import re
+import runpy
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+HERE = Path(__file__).parent
+BLOCK = re.compile(r"^```(\w+)\n(.*?)^```\n(?:```text\n(.*?)^```\n)?", re.DOTALL | re.MULTILINE)
+ROW = re.compile(r"(?=.{11} \S)([a-z]+(?: [a-z]+)?) {2,}")  # of a run's summary
+QUICKER = {"8..256": "8..16", "0..0.9..0.1": "0..0.2..0.1", "--seeds 20": "--seeds 2"}
+
+
+def lasting(printed, released):
+    """Bytes have been corrected. A summary may gain rows, and its verdict may say more."""
+    printed = re.sub(r"^bytes .*\n| +[\d,]+ bytes$", "", printed, flags=re.MULTILINE)
+    if verdict := re.search(r"^verdict .*", released, re.MULTILINE):
+        printed = re.sub(f"({re.escape(verdict[0])}).*", r"\1", printed)
+        rows = {row[1] for line in released.splitlines() if (row := ROW.match(line))}
+        lines = printed.splitlines(keepends=True)
+        return "".join(line for line in lines if not (row := ROW.match(line)) or row[1] in rows)
+    return printed
+
+
+def failure(test, scope):
+    """Runs a test that a search printed, which must fail, and returns its message."""
+    scope = dict(scope)
+    exec(test, scope)
+    with pytest.raises(AssertionError) as caught:
+        scope[re.search(r"^def (test_\w+)", test, re.MULTILINE)[1]]()
+    return str(caught.value)
+
+
+def compare(printed, released, scope):
+    if "\ndef test_" in released:  # a search may find another counterexample today, but the old one stands
+        old, new = (text[text.index("import rumormill") :] for text in (released, printed))
+        assert re.search(r"rumors are missing.*", old)[0] in failure(old, scope)
+        assert "rumors are missing" in failure(new, scope)
+    else:
+        assert lasting(printed, released) == lasting(released, released)
+
+
+def commands(code):
+    for line in code.replace("\\\n", "").splitlines():
+        for slow, quick in QUICKER.items():
+            line = line.replace(slow, quick)
+        yield shlex.split(line)[1:]
+
+
+@pytest.mark.parametrize("page", sorted(HERE.glob("pages/*.md")), ids=lambda page: page.stem)
+def test_snippets(page, shell, capsys):
+    text = page.read_text(encoding="utf-8")
+    if "rm.plot" in text:
+        pytest.importorskip("matplotlib")
+    shutil.copy(HERE / "examples" / "solutions.py", "mine.py")
+    scope = {"__name__": "__main__"}
+    for block in BLOCK.finditer(text):
+        language, code, released = block.groups()
+        if language == "python":
+            exec(compile("\n" * text.count("\n", 0, block.start(2)) + code, page, "exec"), scope)
+            printed = capsys.readouterr().out
+            if released is not None:
+                compare(printed, released, scope)
+        elif language == "console":
+            for program, rest, shown in re.findall(r"^\$ (\w+) (.*)\n((?:(?!\$ ).*\n)*)", code, re.MULTILINE):
+                if program == "cat":
+                    Path(rest).write_text(shown, encoding="utf-8")
+                else:
+                    compare(shell(rest).output, shown, scope)
+        else:
+            for command in commands(code):
+                done = shell(command)
+                assert done.exit_code == 0, done.output
+
+
+@pytest.mark.parametrize("output", sorted(HERE.glob("examples/*.txt")), ids=lambda output: output.stem)
+def test_examples(output, capsys):
+    runpy.run_path(str(output.with_suffix(".py")), run_name="__main__")
+    compare(capsys.readouterr().out, output.read_text(encoding="utf-8"), {})
+
+
+SUMMARY = "rounds      24\ncalls       1,420\nbytes       25,113\nverdict     complete\n"
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "same"),
+    [
+        ("25,113", "9", True),
+        ("calls ", "steps       3\ncalls ", True),
+        ("complete", "complete; 2 unfinished", True),
+        ("24", "25", False),
+        ("calls       1,420\n", "", False),
+        ("complete", "incomplete", False),
+    ],
+)
+def test_only_what_may_differ_is_overlooked(old, new, same):
+    assert (lasting(SUMMARY.replace(old, new), SUMMARY) == lasting(SUMMARY, SUMMARY)) == same
