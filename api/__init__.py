@@ -22,7 +22,7 @@ from rumormill.coordinator.faults import (
     RandomCuts,
     Repeat,
 )
-from rumormill.node import Node, RumorSet
+from rumormill.node import Node, Parameter, RumorSet, declare
 from rumormill.node.algorithms.round_robin import flood
 from rumormill.node.algorithms.template import template
 from rumormill.node.programs import LocalNode
@@ -92,6 +92,7 @@ __all__ = [
     "NodeError",
     "NodeView",
     "OptionError",
+    "Parameter",
     "Partition",
     "RandomCrashes",
     "RandomCuts",
@@ -112,6 +113,7 @@ __all__ = [
     "TraceError",
     "arun",
     "check_local",
+    "declare",
     "explore",
     "explore_all",
     "flood",

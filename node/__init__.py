@@ -4,7 +4,8 @@ Read node.py for the API, rumors.py for the sets that travel, then any file in a
 port.py and wire.py are the plumbing under `exchange`.
 """
 
+from .declaring import Facts, Parameter, declare
 from .node import Algorithm, Inbox, Node
 from .rumors import RumorSet
 
-__all__ = ["Algorithm", "Inbox", "Node", "RumorSet"]
+__all__ = ["Algorithm", "Facts", "Inbox", "Node", "Parameter", "RumorSet", "declare"]

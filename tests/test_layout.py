@@ -36,7 +36,10 @@ def strays(folder, allowed):
 
 
 def test_node_imports_no_other_folder_and_no_graph_library():
-    assert strays("node", ["rumormill.node", "msgpack", "outcome", "pyroaring", "trio"]) == []
+    assert (
+        strays("node", ["rumormill.errors", "rumormill.node", "msgpack", "outcome", "pyroaring", "trio"])
+        == []
+    )
 
 
 def test_the_coordinator_imports_only_node():

@@ -6,9 +6,10 @@ import click
 from rich.console import Console
 from rich.table import Table
 
-from ..planning.binding import identify, parameters_of
+from rumormill.node.declaring import declaration_of
+
+from ..planning.binding import identify
 from ..planning.catalog import CATALOG
-from ..planning.parameters import parameter
 from ..running.report import as_text
 
 LEGEND = "L is ceil(log2 n) and Δ the largest degree. With --k all, read the diameter for k."
@@ -24,8 +25,7 @@ def command(name: str | None, as_json: bool) -> None:
         click.echo(json.dumps(listing))
     elif name:
         click.echo(as_text(list(listing[0].items())))
-        for key in _parameters(name):
-            rule = parameter(name, key)
+        for key, rule in declaration_of(CATALOG[name]).parameters.items():
             click.echo(f"\n  --param {key}=...\n      {rule.meaning}: {rule.allowed}")
         click.echo(f"\n{LEGEND}")
     else:
@@ -40,10 +40,6 @@ def command(name: str | None, as_json: bool) -> None:
 
 
 def _describe(name: str) -> dict[str, str]:
-    entry = CATALOG[name]
-    facts = {"name": name, "what": entry.summary, "bound": entry.bound_text, "told": entry.told_text}
-    return facts | {"parameters": ", ".join(_parameters(name)) or "none"}
-
-
-def _parameters(name: str) -> list[str]:
-    return [key for key in parameters_of(CATALOG[name].function) if key != "k"]
+    declared = declaration_of(CATALOG[name])
+    facts = {"name": name, "what": declared.summary, "bound": declared.formula, "told": declared.told}
+    return facts | {"parameters": ", ".join(declared.parameters) or "none"}

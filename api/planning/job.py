@@ -1,9 +1,10 @@
 """A job: the user's arguments, checked, and made into a Setup. Nothing has run or been written yet."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
-from math import ceil, prod
+from math import ceil, inf, prod
+from numbers import Real
 from typing import Any, Literal
 
 from rumormill.coordinator.emulation import Setup
@@ -12,13 +13,12 @@ from rumormill.coordinator.faults import Delay, Fault, Loss, window
 from rumormill.coordinator.goal import balls, layers
 from rumormill.coordinator.network import Label, Network, is_whole
 from rumormill.node import Algorithm
-from rumormill.node.algorithms.schedule import Hops
+from rumormill.node.declaring import Facts, Hops
 from rumormill.node.wire import Unsendable, pack
 from rumormill.topologies import Topology
 
 from ..errors import OptionError
 from .binding import Binding, bind
-from .catalog import Facts
 from .loading import Source, resolve
 
 LEAST_PATIENCE = 10_000  # rounds, for an algorithm with no proven bound
@@ -32,6 +32,10 @@ class Job:
     facts: Facts
     setup: Setup
     options: dict[str, Any] = field(repr=False)  # as given to rm.run, less those left at their default
+
+    @property
+    def bound(self) -> int | None:
+        return _bound(self.binding, self.facts)
 
 
 def plan(
@@ -68,9 +72,9 @@ def plan(
         )
     origin = None if source is None else network.uid(source, "source")
 
-    graph = network.neighbors
-    facts = Facts(len(graph), binding.k, binding.arguments, partial(_distance, network, origin))
-    open_ended = binding.k == "all" or (binding.entry is not None and not binding.entry.knows_end(facts))
+    facts = _facts(binding, network, partial(_distance, network, origin))
+    open_ended = binding.k == "all" or (binding.k is not None and not binding.declared.finishes(facts))
+    patience = _patience(binding, network, faults)  # also shows a faulty bound before the run, not after
     setup = Setup(
         network,
         binding.function,
@@ -79,7 +83,7 @@ def plan(
         _payloads(rumors, network),
         origin,
         faults,
-        _patience(binding, network, faults) if max_rounds is None else max_rounds,
+        patience if max_rounds is None else max_rounds,
         stop_at_goal=until == "goal" if until else open_ended,
     )
     options = {"k": k, **params, "source": source, "rumors": rumors, "faults": list(faults) or None}
@@ -111,6 +115,21 @@ def _payloads(rumors: Mapping[Label, Any] | None, network: Network) -> dict[int,
     return payloads
 
 
+def _facts(binding: Binding, network: Network, distance: Callable[[], int]) -> Facts:
+    graph, given = network.neighbors, getattr(binding.given, "keywords", {}) | binding.arguments
+    return Facts(len(graph), max(map(len, graph.values())), binding.k, given, distance)
+
+
+def _bound(binding: Binding, facts: Facts) -> int | None:
+    try:
+        bound = binding.declared.bound(facts)
+    except Exception as error:
+        raise OptionError(f"the bound of {binding.name} raised {type(error).__name__}: {error}") from error
+    if bound is not None and (isinstance(bound, bool) or not isinstance(bound, Real) or not 0 <= bound < inf):
+        raise OptionError(f"the bound of {binding.name} must be a number of rounds or None, not {bound!r}.")
+    return None if bound is None else ceil(bound)
+
+
 def _distance(network: Network, source: int | None) -> int:
     """The diameter, or the distance to the node farthest from the source."""
     if source is None:
@@ -120,12 +139,11 @@ def _distance(network: Network, source: int | None) -> int:
 
 def _patience(binding: Binding, network: Network, faults: tuple[Fault, ...]) -> int:
     """The default for max_rounds: far more than is needed, stretched by what the faults may cost."""
-    n = len(network.neighbors)
-    rounds = max(LEAST_PATIENCE, 4 * n)
-    if binding.entry:
-        facts = Facts(n, binding.k, binding.arguments, partial(_past_the_diameter, network))
-        bound = binding.entry.bound(facts)
-        rounds = max(rounds, binding.entry.enough(facts)) if bound is None else max(1_000, 10 * bound)
+    facts = _facts(binding, network, partial(_past_the_diameter, network))
+    if (bound := _bound(binding, facts)) is None:
+        rounds = max(LEAST_PATIENCE, 4 * facts.nodes, binding.declared.patience(facts))
+    else:
+        rounds = max(1_000, 10 * bound)
     slowdown = prod(1 / (1 - f.rate) for f in faults if isinstance(f, Loss) and f.rate < 1)
     delay = sum(f.rounds for f in faults if isinstance(f, Delay))
     changes = (round for fault in faults for round in window(fault) if round and round < BEYOND_PATIENCE)

@@ -73,7 +73,7 @@ def rerun(job: Job) -> str:
 
 
 def arguments(job: Job, most_edges: int) -> list[str]:
-    algorithm = repr(job.binding.name) if job.binding.entry else code(job.binding.given)
+    algorithm = repr(job.binding.name) if job.binding.built_in else code(job.binding.given)
     return [_topology(job, most_edges), algorithm, *(f"{key}={code(v)}" for key, v in job.options.items())]
 
 

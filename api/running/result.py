@@ -60,14 +60,12 @@ class Result(State):
     @cached_property
     def bound(self) -> int | None:
         """The rounds within which the algorithm is proven to finish when there are no faults, or None."""
-        entry = self._job.binding.entry
-        return entry.bound(self._job.facts) if entry else None
+        return self._job.bound
 
     @cached_property
     def stated(self) -> dict[str, int]:
         """The paper's figure for "iterations" or "rounds", with 1 for any constant that it leaves open."""
-        entry = self._job.binding.entry
-        return entry.stated(self._job.facts) if entry else {}
+        return self._job.binding.declared.stated(self._job.facts)
 
     def check(self) -> None:
         """Raises AssertionError unless the run is `ok`, saying what is missing and how to run it again."""

@@ -13,6 +13,7 @@ import networkx as nx
 
 from rumormill.coordinator.network import is_whole
 from rumormill.node import Algorithm
+from rumormill.node.declaring import declaration_of
 
 from ..errors import OptionError
 from ..planning.binding import identify, parameters_of
@@ -139,16 +140,17 @@ def _variants(algorithms: Any, params: Mapping[str, Any]) -> list[Variant]:
 
 def _base(name: str | None, given: Any) -> Variant:
     params: dict[str, Any] = {}
-    if isinstance(given, partial) and not given.args and not given.keywords.keys() & RUN_OPTIONS:
+    plain = isinstance(given, partial) and declaration_of(given).function is not given
+    if plain and not given.args and not given.keywords.keys() & RUN_OPTIONS:
         given, params = given.func, given.keywords  # so that they show in the rows
     spec = given if isinstance(given, str) and names_code(given) else None
-    own_name, entry, function = identify(load_function(spec) if spec else given)
-    return Variant(name or own_name, spec or own_name, own_name if entry else function, params)
+    own_name, built_in, function = identify(load_function(spec) if spec else given)
+    return Variant(name or own_name, spec or own_name, own_name if built_in else function, params)
 
 
 def _takes(base: Variant, key: str) -> bool:
-    _, entry, function = identify(base.algorithm)
-    return key in parameters_of(function) or (entry is None and _has_keywords(function))
+    _, built_in, function = identify(base.algorithm)
+    return key in parameters_of(function) or (not built_in and _has_keywords(function))
 
 
 def _open_to_any(bases: list[Variant]) -> list[Variant]:

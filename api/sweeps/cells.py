@@ -64,7 +64,7 @@ def rerun(job: Job, variant: Variant, faults: Sequence[object], reading: Mapping
     params = [value for value in variant.params.values() if not isinstance(value, FromFile)]
     if (
         job.topology.format == "networkx"
-        or not (job.binding.entry or names_code(variant.origin))
+        or not (job.binding.built_in or names_code(variant.origin))
         or not is_literal([params, options.get("rumors")])
         or any(isinstance(fault, Fault) and runs_code(fault) for fault in faults)
     ):

@@ -16,6 +16,7 @@ from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 from rumormill.coordinator.network import Network
+from rumormill.node.declaring import ATTRIBUTE, UNDECLARED, declaration_of
 
 from ..planning.user_code import is_users, nested_codes
 
@@ -110,7 +111,10 @@ def _function(function: FunctionType) -> Iterator[object]:
     if _installed(module) and vars(sys.modules[module]) is function.__globals__:  # and not made by exec
         yield "rumormill" if module.startswith("rumormill.") else module, function.__qualname__
         return
-    yield from (function.__code__, function.__defaults__, function.__kwdefaults__, vars(function))
+    members = vars(function)
+    if ATTRIBUTE in members and declaration_of(function) is UNDECLARED:  # copied by functools.wraps
+        members = {key: v for key, v in members.items() if key != ATTRIBUTE}
+    yield from (function.__code__, function.__defaults__, function.__kwdefaults__, members)
     for step in chain.from_iterable(map(dis.get_instructions, nested_codes(function.__code__))):
         if step.opname in ("LOAD_GLOBAL", "LOAD_NAME") and step.argval in function.__globals__:
             yield function.__globals__[step.argval]

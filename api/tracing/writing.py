@@ -98,7 +98,7 @@ def header(job: Job) -> Record:
         },
         "positions": {uids[v]: [float(x), float(y)] for v, (x, y) in (positions(job.topology) or {}).items()},
         "algorithm": binding.name,
-        "built_in": binding.entry is not None,
+        "built_in": binding.built_in,
         "params": {
             key: store(v) for key, v in job.options.items() if key in binding.arguments and key != "k"
         },
@@ -110,7 +110,7 @@ def header(job: Job) -> Record:
         "faults": [store_fault(check_fault(fault, network)) for fault in setup.faults],
         "max_rounds": setup.max_rounds,
         "stop_at_goal": setup.stop_at_goal,
-        "bound": binding.entry.bound(job.facts) if binding.entry else None,
+        "bound": job.bound,
     }
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import TypeAlias
 
-from rumormill.node import Node
+from rumormill.node import Node, Parameter
 
 Choice: TypeAlias = str | Callable[[Node, tuple[int, ...]], int]
 
@@ -12,6 +12,7 @@ CHOICES: dict[str, Callable[[Node, tuple[int, ...]], int]] = {
     "largest": lambda node, unheard: unheard[-1],
     "random": lambda node, unheard: node.random.choice(unheard),
 }
+CHOICE = Parameter.function("which unheard neighbor to link to", CHOICES)
 
 
 def choose(choice: Choice, node: Node, unheard: tuple[int, ...]) -> int:

@@ -1,6 +1,8 @@
 """Rumors that die out after so many hops, for the two corollaries of section 6."""
 
-from rumormill.node import Node, RumorSet
+from rumormill.node import Node, Parameter, RumorSet
+
+HOP_LIMIT = Parameter.count("λ, hops after which a rumor dies out (default 2L)")
 
 
 class Hearsay:

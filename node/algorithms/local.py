@@ -7,8 +7,8 @@ all its neighbors. A LOCAL step is that broadcast, with the step's message as th
 from itertools import count
 from typing import Any
 
-from rumormill.node import Algorithm, Inbox, Node, RumorSet
-from rumormill.node.algorithms.schedule import log
+from rumormill.node import Algorithm, Inbox, Node, Parameter, RumorSet, declare
+from rumormill.node.algorithms.schedule import log, size
 from rumormill.node.programs import PROGRAMS, LocalNode
 
 
@@ -40,3 +40,15 @@ async def local(node: Node, n: int, program: Algorithm | str = "bfs", **paramete
     node.finish(await run(LocalNode(node.uid, node.neighbors, node.random, step), **parameters))
     while True:  # its program has halted, but others' messages still pass this way
         await relay(RumorSet(), L, "step")
+
+
+declare(
+    local,
+    "runs a LOCAL program over gossip",
+    formula="L(L+1) + 2L a step",
+    told="n",
+    parameters={
+        "n": size(),
+        "program": Parameter.function("the LOCAL program, which takes its own parameters too", PROGRAMS),
+    },
+)

@@ -1,8 +1,10 @@
 """Corollary 6.3: curious but shy people, who seldom approach a stranger and mostly talk to acquaintances."""
 
-from rumormill.node import Node, RumorSet
-from rumormill.node.algorithms.hop_limit import Hearsay
-from rumormill.node.algorithms.schedule import Hops, Size, logs
+from math import ceil
+
+from rumormill.node import Node, Parameter, RumorSet, declare
+from rumormill.node.algorithms.hop_limit import HOP_LIMIT, Hearsay
+from rumormill.node.algorithms.schedule import Hops, Size, logs, size
 from rumormill.node.algorithms.template import template
 
 
@@ -30,3 +32,24 @@ async def natural(
         return hearsay.known
 
     await template(node, k, link, propagate)
+
+
+declare(
+    natural,
+    "Corollary 6.3, the shy social process",
+    k=1,
+    formula="O(L⁴k), with high probability",
+    stated=lambda f: {"rounds": f.L**4 * f.hops},
+    told="n; k if k > 1",
+    parameters={
+        "n": size("guess"),
+        "p": Parameter(
+            "chance of approaching a stranger (default 1/L²)",
+            "a number above 0, up to 1",
+            lambda v: isinstance(v, int | float) and 0 < v <= 1,
+        ),
+        "hop_limit": HOP_LIMIT,
+    },
+    finishes=lambda f: f.k == 1,
+    patience=lambda f: ceil(100 * f.L / f.given.get("p", 1)) + 20 * f.L**4 + 10 * f.n * f.L,
+)

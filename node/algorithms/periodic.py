@@ -1,9 +1,9 @@
 """Corollary 6.2: a new link every α rounds, a word with each link every β, and rumors that last λ hops."""
 
-from rumormill.node import Node, RumorSet
-from rumormill.node.algorithms.choice import Choice, choose
-from rumormill.node.algorithms.hop_limit import Hearsay
-from rumormill.node.algorithms.schedule import Hops, Size, logs
+from rumormill.node import Facts, Node, Parameter, RumorSet, declare
+from rumormill.node.algorithms.choice import CHOICE, Choice, choose
+from rumormill.node.algorithms.hop_limit import HOP_LIMIT, Hearsay
+from rumormill.node.algorithms.schedule import Hops, Size, logs, size
 from rumormill.node.algorithms.template import template
 
 
@@ -35,3 +35,27 @@ async def periodic(
         return hearsay.known
 
     await template(node, k, link, propagate)
+
+
+def rounds_a_hop(f: Facts) -> int:
+    alpha, beta, limit = (f.given.get(name) for name in ("alpha", "beta", "hop_limit"))
+    return (alpha or f.L) * (beta or f.L) * (limit or 2 * f.L)
+
+
+declare(
+    periodic,
+    "Corollary 6.2, periods and a hop limit",
+    k=1,
+    formula="αβλk, as stated",
+    stated=lambda f: {"rounds": rounds_a_hop(f) * f.hops},
+    told="n; k if k > 1",
+    parameters={
+        "n": size("guess"),
+        "alpha": Parameter.count("α, rounds between new links (default L)"),
+        "beta": Parameter.count("β, rounds between calls over one link (default L)"),
+        "hop_limit": HOP_LIMIT,
+        "choice": CHOICE,
+    },
+    finishes=lambda f: f.k == 1,
+    patience=lambda f: f.n * rounds_a_hop(f),
+)

@@ -1,6 +1,6 @@
 """Uniform push: call a random neighbor and tell it everything. The answer is ignored."""
 
-from rumormill.node import Node
+from rumormill.node import Node, declare
 
 
 async def push(node: Node) -> None:
@@ -13,3 +13,6 @@ async def tell(node: Node, neighbor: int) -> None:
     for _, (addressee, rumors) in await node.exchange((neighbor, node.rumors), call=neighbor):
         if addressee == node.uid:
             node.rumors |= rumors
+
+
+declare(push, "uniform random push", k=1, finishes=False)

@@ -6,9 +6,9 @@ The paper leaves the constants in its two Θ(log² n) open, so they are paramete
 from math import ceil
 from typing import Literal
 
-from rumormill.node import Node
+from rumormill.node import Facts, Node, Parameter, declare
 from rumormill.node.algorithms.round_robin import flood
-from rumormill.node.algorithms.schedule import Hops, Size, logs
+from rumormill.node.algorithms.schedule import Hops, Size, logs, size
 
 
 async def randomized(
@@ -33,3 +33,27 @@ async def randomized(
         elif not links and k != 1:  # further hops need the old links again
             links = node.random.sample(node.links, min(edges, len(node.links)))
         R |= await flood(node, node.own, links, degree, hops, ride=k != 1)
+
+
+def patience(f: Facts) -> int:
+    L = 2 * f.L  # a guess may be the square of n
+    edges, hops = (ceil(f.given.get(name, 1) * L**2) for name in ("edge_factor", "hop_factor"))
+    return int(edges * L * (hops * L + f.n))
+
+
+declare(
+    randomized,
+    "Algorithm 2, random links and flooding",
+    k=1,
+    formula="4L iterations, with high probability",
+    stated=lambda f: {"iterations": 4 * f.L} if f.k == 1 else {},
+    told="n; k if k > 1",
+    parameters={
+        "n": size("guess"),
+        "over": Parameter("which links to flood over", "all or new", lambda v: v in ("all", "new")),
+        "edge_factor": Parameter.factor("new links in an iteration, in units of L² (default 0.25)"),
+        "hop_factor": Parameter.factor("flooding distance, in units of L² (default 0.25)"),
+    },
+    finishes=lambda f: f.k == 1,
+    patience=patience,
+)

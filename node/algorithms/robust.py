@@ -11,7 +11,7 @@ The patrol alone makes it correct: every surviving edge is tried again and again
 that both ends know. The links make it fast. No node can know that it is done, so none finishes.
 """
 
-from rumormill.node import Node
+from rumormill.node import Node, declare
 from rumormill.node.algorithms.template import template
 
 TRIES = 4  # after every so many unanswered links it propagates all the same: those neighbors may be dead
@@ -53,3 +53,6 @@ async def answers(node: Node, neighbor: int | None, phase: str, queue: dict[int,
     if neighbor is not None:
         queue[neighbor] = queue.pop(neighbor)
     return any(sender == neighbor for sender, _ in inbox)
+
+
+declare(robust, "Algorithm 5, made to survive faults", k=1, finishes=False)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from itertools import count
 
-from rumormill.node import Node, RumorSet
+from rumormill.node import Node, Parameter, RumorSet, declare
 from rumormill.node.algorithms.schedule import Hops
 
 
@@ -40,3 +40,14 @@ async def round_robin(node: Node, max_degree: int, k: Hops = 1) -> None:
     for hop in count(1) if k == "all" else range(1, k + 1):
         node.phase("flood", iteration=hop)
         await flood(node, node.rumors, node.neighbors, max_degree, hops=1)
+
+
+declare(
+    round_robin,
+    "Algorithm 1, flooding over all edges",
+    k=1,
+    bound=lambda f: f.given["max_degree"] * (f.k if isinstance(f.k, int) else f.hops),
+    formula="Δk",
+    told="Δ; k if k > 1",
+    parameters={"max_degree": Parameter.count("a bound on the degree (default: Δ)")},
+)

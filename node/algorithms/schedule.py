@@ -4,13 +4,20 @@ from collections.abc import Callable, Iterator
 from itertools import chain, count, repeat
 from typing import Literal, TypeAlias
 
-Hops: TypeAlias = int | Literal["all"]
+from rumormill.node import Facts, Parameter
+from rumormill.node.declaring import Hops as Hops
+from rumormill.node.declaring import log as log
+
 Size: TypeAlias = int | Literal["guess"]
 
 
-def log(n: int) -> int:
-    """The paper's log n: the binary logarithm, rounded up."""
-    return (n - 1).bit_length()
+def size(*words: str) -> Parameter:
+    """The parameter n, with the words that an algorithm takes in place of a number."""
+    return Parameter.count("a bound on the number of nodes (default: n)", *words)
+
+
+def log_n_iterations(f: Facts) -> dict[str, int]:
+    return {"iterations": f.L} if f.k == 1 else {}
 
 
 def iterations(k: Hops, n: int | None) -> Iterator[int]:

@@ -7,7 +7,7 @@ from collections.abc import Awaitable, Callable
 from itertools import count
 from typing import TypeAlias
 
-from rumormill.node import Node, RumorSet
+from rumormill.node import Node, Parameter, RumorSet, declare
 from rumormill.node.algorithms.choice import CHOICES
 from rumormill.node.algorithms.schedule import Hops
 
@@ -44,3 +44,16 @@ async def template(
         known = await propagate(node) or node.rumors
         if node.round == start:
             raise ValueError("the propagation step took no round. It must await node.exchange at least once.")
+
+
+declare(
+    template,
+    "Algorithm 5, with your own two steps",
+    k=1,
+    told="k if k > 1",
+    parameters={
+        "link": Parameter.function("the linking step", CHOICES),
+        "propagate": Parameter("the propagation step", "an async function", callable),
+    },
+    finishes=lambda f: f.k == 1,
+)

@@ -4,9 +4,9 @@ Two things differ from the printed box. A node that has heard all its neighbors 
 the schedule, because it is part of other nodes' trees. And R accumulates, so a lost call undoes nothing.
 """
 
-from rumormill.node import Node
-from rumormill.node.algorithms.choice import Choice, choose
-from rumormill.node.algorithms.schedule import Hops, iterations
+from rumormill.node import Node, declare
+from rumormill.node.algorithms.choice import CHOICE, Choice, choose
+from rumormill.node.algorithms.schedule import Hops, iterations, log_n_iterations, size
 from rumormill.node.algorithms.slots import pull, push
 
 
@@ -30,3 +30,16 @@ async def tree(node: Node, k: Hops = 1, n: int | None = None, choice: Choice = "
         R2 = await push(node, R2, u, i, ride)        # PUSH with R''
         R |= R1 | R2                                 # R = R' ∪ R''
     # fmt: on
+
+
+declare(
+    tree,
+    "Algorithm 4, deterministic tree gossip",
+    k=1,
+    bound=lambda f: 2 * f.L * (f.L + 1) + 4 * f.L * (f.hops - 1) if f.truthful else None,
+    formula="2L(L+1) + 4L(k-1)",
+    stated=log_n_iterations,
+    told="nothing; n and k if k > 1",
+    n_beyond_one_hop=True,
+    parameters={"n": size(), "choice": CHOICE},
+)

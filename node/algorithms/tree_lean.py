@@ -4,9 +4,9 @@ R'' is there to make knowledge symmetric. But the slots i, ..., 1, 1, ..., i rea
 every path that a rumor takes is also open the other way, and R' is symmetric already.
 """
 
-from rumormill.node import Node
-from rumormill.node.algorithms.choice import Choice, choose
-from rumormill.node.algorithms.schedule import Hops, iterations
+from rumormill.node import Node, declare
+from rumormill.node.algorithms.choice import CHOICE, Choice, choose
+from rumormill.node.algorithms.schedule import Hops, iterations, log_n_iterations, size
 from rumormill.node.algorithms.slots import pull, push
 
 
@@ -24,3 +24,16 @@ async def tree_lean(node: Node, k: Hops = 1, n: int | None = None, choice: Choic
         R1 = await push(node, node.own, u, i, ride)
         R1 = await pull(node, R1, u, i, ride)
         R |= R1
+
+
+declare(
+    tree_lean,
+    "Algorithm 4 without its second half",
+    k=1,
+    bound=lambda f: f.L * (f.L + 1) + 2 * f.L * (f.hops - 1) if f.truthful else None,
+    formula="L(L+1) + 2L(k-1)",
+    stated=log_n_iterations,
+    told="nothing; n and k if k > 1",
+    n_beyond_one_hop=True,
+    parameters={"n": size(), "choice": CHOICE},
+)

@@ -1,5 +1,6 @@
 """Breadth-first layers: each node outputs its distance from a root."""
 
+from rumormill.node import Parameter, declare
 from rumormill.node.programs.leader import elect
 from rumormill.node.programs.local_node import LocalNode
 
@@ -12,3 +13,12 @@ async def bfs(node: LocalNode, root: int | None = None) -> int | None:
     """
     winner, distance = await elect(node, -1 if node.uid == root else node.uid)
     return distance if root is None or winner == -1 else None
+
+
+declare(
+    bfs,
+    "breadth-first layers",
+    model="local",
+    formula="O(D)",
+    parameters={"root": Parameter.node("from where distances count (default: the smallest UID)")},
+)

@@ -1,5 +1,6 @@
 """Leader election: the smallest UID of each component wins, in O(diameter) steps, with no need for n."""
 
+from rumormill.node import declare
 from rumormill.node.programs.local_node import LocalNode
 
 
@@ -28,3 +29,6 @@ async def elect(node: LocalNode, rank: int) -> tuple[int, int]:
         decided |= covered and parent is None
     await node.step((best, distance, parent, covered, True))
     return best, distance
+
+
+declare(leader, "leader election in any network", model="local", formula="O(D)")

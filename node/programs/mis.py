@@ -1,5 +1,6 @@
 """Luby's maximal independent set: each node outputs whether it is a member."""
 
+from rumormill.node import declare
 from rumormill.node.programs.local_node import LocalNode
 
 
@@ -10,3 +11,6 @@ async def mis(node: LocalNode) -> bool:
         neighbors_join = [theirs for _, theirs in await node.step(joins)]
         if joins or any(neighbors_join):
             return joins
+
+
+declare(mis, "Luby's maximal independent set", model="local", formula="O(L), with high probability")
