@@ -26,6 +26,11 @@ class Document:
         """The text as a table. Kept, because telling the table's kind needs it as reading does."""
         return split_rows(self.text, self.options.delimiter)
 
+    @property
+    def keeping(self) -> bool:
+        """Whether attributes are asked for."""
+        return bool(self.options.attributes)
+
     def lines(self, comments: tuple[str, ...], blank: bool = False) -> Iterator[tuple[int, str]]:
         """The numbered and stripped lines that are not comments."""
         for number, line in enumerate(io.StringIO(self.text), 1):

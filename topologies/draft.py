@@ -8,11 +8,13 @@ from typing import Any
 from rumormill.words import counted
 
 from . import limits
+from .attributes import chosen, names_in, note_lacking, put_on_edges
 from .building import graph_of
 from .ids import labels_for
 from .layout import as_point
 from .model import BadTopology, Graph
 from .normalise import simplify
+from .options import Options
 from .phrases import some
 
 _COORDINATES = [("longitude", "latitude"), ("lon", "lat"), ("lng", "lat"), ("long", "lat"), ("x", "y")]
@@ -30,6 +32,18 @@ class Draft:
     """Whether it is usual for the format to list each edge at both its ends."""
     dialect: str | None = None
     """A better name for the format than the table has."""
+    node_data: dict[str, dict[str, Any]] = field(default_factory=dict)
+    edge_data: dict[int, Mapping[str, Any]] = field(default_factory=dict)
+    """By the edge's place in the file. Readers fill these two only if attributes are asked for."""
+    decimal: str | None = None
+    """The decimal mark that is usual in such a file."""
+
+    def describe_node(self, node: str, data: Mapping[str, Any]) -> None:
+        self.node_data.setdefault(node, {}).update(data)
+
+    def describe_edge(self, data: Mapping[str, Any]) -> None:
+        """Gives the edge that was added last its attributes."""
+        self.edge_data[len(self.ends) // 2 - 1] = data
 
     def declare(self, node: str, attributes: Mapping[str, Any] | None = None, y_down: bool = False) -> None:
         """Adds a node. Of its attributes, the display name and the coordinates are kept."""
@@ -68,7 +82,7 @@ class Draft:
         if count > 1:
             self.notes.append(f"Used the first of the file's {count:,} graphs.")
 
-    def build(self) -> tuple[Graph, list[str]]:
+    def build(self, options: Options) -> tuple[Graph, list[str]]:
         records = len(self.ends) // 2
         limits.check_size(edges=records)
         ids = dict.fromkeys(self.nodes) | dict.fromkeys(self.ends)
@@ -85,5 +99,15 @@ class Draft:
         for node, kept in self.nodes.items():
             if kept:
                 graph.nodes[labels[node]].update(item for item in kept.items() if placed or item[0] != "pos")
+        if options.attributes:
+            nodes, edges = list(self.node_data.values()), list(self.edge_data.values())
+            notes += note_lacking(names_in(nodes + edges), options)
+            for node, data in zip(
+                self.node_data, chosen(nodes, options, self.decimal, notes, "label"), strict=True
+            ):
+                shown = graph.nodes[labels[node]]
+                shown.update(item for item in data.items() if item[0] != "pos" or "pos" not in shown)
+            kept_data = zip(self.edge_data, chosen(edges, options, self.decimal, notes), strict=True)
+            notes += put_on_edges(graph, ((sources[i], targets[i], data) for i, data in kept_data), options)
         loops = sum(map(eq, sources, targets))
         return graph, self.notes + notes + simplify(graph, records, loops, self.directed, self.both_ways)

@@ -20,7 +20,7 @@ def read_file(path: str | None, format: str | None, options: Options) -> tuple[G
     if format == "tsv" and not options.delimiter:
         options = dataclasses.replace(options, delimiter="\t")
     draft, format, notes = _draft(path, format, options)  # the text is freed before the graph is built
-    graph, more = draft.build()
+    graph, more = draft.build(options)
     return graph, draft.dialect or format, notes + more
 
 

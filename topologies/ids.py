@@ -6,10 +6,10 @@ from collections.abc import Collection, Iterator, Mapping
 
 from .phrases import quoted, some
 from .tables.cells import is_number
+from .values import MISSING
 
 # One spelling for each integer, so that no two ids become the same node.
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,99}")
-_MISSING = {"NA", "N/A", "n/a", "NaN", "nan", "NULL", "null", "None", "\\N"}
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u2060\u00ad\u200e\u200f"))
 
 
@@ -27,7 +27,7 @@ def _doubts(ids: Collection[str], others: list[str]) -> Iterator[str]:
         yield f"Kept all ids as text, as {some(others)} {are}."
     elif 0 < 4 * (len(ids) - len(others)) < len(ids):
         yield f"Took numbers among the names for nodes: {some([*filter(_PLAIN_INTEGER.fullmatch, ids)])}."
-    if missing := [text for text in others if text in _MISSING]:
+    if missing := [text for text in others if text in MISSING]:
         yield f"Took {some(missing)} for a node, though it often marks a missing value."
     if broken := [text for text in others if "\n" in text]:
         yield f"Kept the line break in {some(broken)}. Is a quote missing?"

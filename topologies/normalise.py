@@ -6,10 +6,12 @@ import networkx as nx
 
 from rumormill.words import counted
 
+from .attributes import put_on_edges
 from .model import BadTopology, Graph, Topology
+from .options import Options
 
 
-def from_networkx(source: Graph) -> Topology:
+def from_networkx(source: Graph, options: Options) -> Topology:
     """The caller's graph is never changed, and is copied only if it is not simple already."""
     title = f"networkx graph {str(source.name)!r}" if source.name else "networkx graph"
     if not len(source):
@@ -22,6 +24,11 @@ def from_networkx(source: Graph) -> Topology:
     graph.add_edges_from(source.edges(data=True))
     loops = nx.number_of_selfloops(source)
     notes = simplify(graph, source.number_of_edges(), loops, source.is_directed())
+    if options.attributes:
+        try:
+            notes += put_on_edges(graph, source.edges(data=True), options)
+        except BadTopology as error:
+            raise error.within(title) from None
     return Topology(graph, title, "networkx", tuple(notes))
 
 

@@ -7,6 +7,8 @@ from .model import BadTopology
 from .phrases import quoted, suggestion
 
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";", "pipe": "|"}
+_DECIMALS = {"comma": ",", ",": ",", "point": ".", ".": "."}
+_MERGES = ("min", "max", "sum", "mean", "first", "last")
 
 
 @dataclass(frozen=True)
@@ -20,6 +22,11 @@ class Options:
     """The columns that hold an edge's ends, by name or by number from 1."""
     skip: int | None = None
     """How many lines at the top to pass over."""
+    attributes: bool | tuple[str, ...] = False
+    """Which attributes of nodes and edges to keep: all, none, or these."""
+    merge: str | None = None
+    """Which value an edge keeps, if it is given more than once."""
+    decimal: str | None = None
 
     @property
     def shapes_table(self) -> bool:
@@ -31,7 +38,7 @@ class Options:
         for name in given.keys() - set(known):
             hint = suggestion(name, known) or f" The options are format, {', '.join(known)}."
             raise BadTopology(f"there is no reading option {name!r}.{hint}")
-        encoding, delimiter, header, columns, skip = map(given.get, known)
+        encoding, delimiter, header, columns, skip, attributes, merge, decimal = map(given.get, known)
         if encoding is not None:
             try:
                 "a".encode(encoding)
@@ -50,4 +57,17 @@ class Options:
                 raise BadTopology("columns are two names, or two numbers from 1, as in from,to or 2,3.")
         if skip is not None and not (isinstance(skip, int) and skip >= 0):
             raise BadTopology(f"skip is a number of lines, not {quoted(skip)}.")
-        return cls(encoding, delimiter, header, columns, skip)
+        if merge is not None and merge not in _MERGES:
+            raise BadTopology(f"merge is one of {', '.join(_MERGES)}, not {quoted(merge)}.")
+        if decimal is not None and (decimal := _DECIMALS.get(str(decimal).lower())) is None:
+            raise BadTopology(f"the decimal mark is comma or point, not {quoted(given['decimal'])}.")
+        return cls(encoding, delimiter, header, columns, skip, _names(attributes), merge, decimal)
+
+
+def _names(attributes: Any) -> bool | tuple[str, ...]:
+    if attributes is None or isinstance(attributes, bool):
+        return bool(attributes)
+    names = tuple(attributes) if isinstance(attributes, list | tuple | set | frozenset) else (attributes,)
+    if not all(isinstance(name, str) for name in names):
+        raise BadTopology(f"attributes is True or a list of names, not {quoted(attributes)}.")
+    return names or False

@@ -18,7 +18,7 @@ def open_topology(source: object, format: str | None, given: dict[str, Any]) -> 
     if isinstance(source, Topology):
         return source
     if isinstance(source, nx.Graph):
-        return from_networkx(source)
+        return from_networkx(source, options)
     if not isinstance(source, str | os.PathLike):
         hint = " networkx.Graph(...) makes a graph of it." if isinstance(source, list | dict | set) else ""
         raise BadTopology(

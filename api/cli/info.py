@@ -3,6 +3,7 @@
 import json
 import statistics
 import textwrap
+from collections import Counter
 from typing import Any
 
 import click
@@ -17,13 +18,18 @@ from .reading import topology_argument
 @click.command("info")
 @topology_argument
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
-def command(topology: Topology, as_json: bool) -> None:
+@click.option("--attributes", is_flag=True, help="Also list the attributes of nodes and edges.")
+def command(topology: Topology, attributes: bool, as_json: bool) -> None:
     """Show what a topology holds, and how it was read.
 
     TOPOLOGY is a file, - for standard input, a family such as grid:16x16, or a name such as
     topohub:topozoo/Abilene. The notes tell all that was merged, dropped or assumed.
     """
     facts = describe(topology)
+    if attributes:
+        graph = topology.graph
+        facts["node_attributes"] = Counter(name for data in graph.nodes.values() for name in data)
+        facts["edge_attributes"] = Counter(name for data in graph.edges.values() for name in data)
     click.echo(json.dumps(facts) if as_json else _table(facts))
 
 
@@ -65,6 +71,10 @@ def _table(facts: dict[str, Any]) -> str:
     for title, key in (("names", "labelled"), ("positions", "positioned")):
         if facts[key]:
             rows.append((title, f"for {facts[key]:,} of the nodes"))
+    for kind in ("node", "edge"):
+        if (names := facts.get(f"{kind}_attributes")) is not None:
+            counts = [f"{name} (on {count:,})" for name, count in names.items()]
+            rows.append((f"{kind} data", ", ".join(counts) or "none"))
     notes = [line for note in facts["notes"] for line in textwrap.wrap(note, 88, subsequent_indent="  ")]
     rows += [("" if i else "notes", line) for i, line in enumerate(notes)]
     return "\n".join(f"{title:<12}{plain(value)}" for title, value in rows)

@@ -22,6 +22,10 @@ READING_OPTIONS = {
         "--columns", metavar="A,B", help="The columns of an edge's ends: from,to or 2,3."
     ),
     "skip": click.option("--skip", type=click.IntRange(0), metavar="N", help="Pass over the first N lines."),
+    "merge": click.option(
+        "--merge", metavar="RULE", help="A repeated edge's weight: min, max, sum, mean, first or last."
+    ),
+    "decimal": click.option("--decimal", metavar="MARK", help="The decimal mark in weights: comma or point."),
 }
 
 
@@ -39,11 +43,16 @@ def read_options(command: Command) -> Command:
 
 
 def topology_argument(command: Command) -> Command:
-    """Adds TOPOLOGY and the reading options. They arrive as one parameter, `topology: Topology`."""
+    """Adds TOPOLOGY and the reading options. They arrive as one parameter, `topology: Topology`.
+
+    The attributes that the command's --weights and --inputs name are kept, or all with its --attributes.
+    """
 
     @functools.wraps(command)
     def open_it(*arguments: Any, topology: str, reading: dict[str, Any], **options: Any) -> Any:
-        return command(*arguments, topology=resolve(topology, **reading), **options)
+        named = [name for key in ("weights", "inputs") if isinstance(name := options.get(key), str)]
+        found = resolve(topology, attributes=options.get("attributes") or named, **reading)
+        return command(*arguments, topology=found, **options)
 
     return click.argument("topology")(read_options(open_it))
 

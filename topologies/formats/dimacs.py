@@ -10,6 +10,7 @@ from ..document import Document
 from ..draft import Draft
 from ..model import BadTopology
 from ..phrases import quoted
+from ..values import unnamed
 from .counts import check_edges, numbered, whole
 
 _PROBLEM = re.compile(r"^[ \t]*p[ \t]+[a-z]{2,}[ \t]+\d+[ \t]+\d+[ \t]*$", re.I | re.M)
@@ -24,7 +25,7 @@ def fits(document: Document) -> bool:
 
 
 def read(document: Document) -> Draft:
-    draft = Draft()
+    draft, keeping = Draft(), document.keeping
     n = declared = header = 0
     for line, text in document.lines(("c", "C", "#", "%")):
         kind, *words = text.lower().split()
@@ -50,6 +51,10 @@ def read(document: Document) -> Draft:
                 raise BadTopology(f"an edge needs two ends, but this line has {quoted(text)}.", line)
             draft.ends += numbered(ends[0], n, line), numbered(ends[1], n, line)
             draft.directed |= kind == "a"
+            if keeping and (values := words[1 if kind.isdigit() else 2 :]):
+                draft.describe_edge(unnamed(values))
+        elif kind == "n" and keeping and words[1:]:
+            draft.describe_node(numbered(words[0], n, line), unnamed(words[1:]))
         elif kind in ("n", "v", "d", "x"):
             draft.note_once("Ignored the lines about nodes and parameters", text, line)
         else:

@@ -69,6 +69,8 @@ class _Parser:
         self.kind, self.text, self.offset = next(self.tokens)
         self.draft = Draft()
         self.subgraphs: dict[str, dict[str, None]] = {}
+        self.keeping = document.keeping
+        self.defaults: dict[str, dict[str, str]] = {"graph": {}, "node": {}, "edge": {}}
 
     def take(self, *kinds: str) -> bool:
         if self.kind not in kinds:
@@ -108,16 +110,20 @@ class _Parser:
         if depth > limits.NESTING:
             limits.check_nesting(depth, self.document.line_at(self.offset))
         self.expect("{")
+        outer = self.defaults  # they hold from their statement to the end of its block
         while not self.take("}"):
+            kind = self.kind
             if self.take("graph", "node", "edge"):
                 if self.kind != "[":
                     self.expect("[")
-                self.attributes()
+                self.defaults = self.defaults | {kind: self.defaults[kind] | self.attributes()}
             elif not self.take(";", ","):
                 self.statement(members, depth)
+        self.defaults = outer
 
     def statement(self, members: dict[str, None], depth: int) -> None:
         lone = self.kind == _ID
+        made: list[int] = []
         left = self.side(depth)
         members.update(dict.fromkeys(left))
         while self.take("--", "->"):
@@ -127,6 +133,8 @@ class _Parser:
             # Two groups make an edge for each pair, so a short file can ask for billions.
             if (edges := len(self.draft.ends) // 2 + len(left) * len(right)) > limits.EDGES:
                 limits.check_size(edges=edges, line=self.document.line_at(offset))
+            if self.keeping:
+                made += range(len(self.draft.ends) // 2, edges)
             self.draft.ends += [end for u in left for v in right for end in (u, v)]
             left = right
         attributes = self.attributes()
@@ -134,6 +142,10 @@ class _Parser:
             del attributes["label"]
         for node in left if lone and attributes else ():
             self.draft.declare(node, attributes)
+            if self.keeping:
+                self.draft.describe_node(node, attributes)
+        if made:
+            self.draft.edge_data |= dict.fromkeys(made, self.defaults["edge"] | attributes)
 
     def side(self, depth: int) -> list[str]:
         """The nodes on one side of an edge: a subgraph, or a list. A setting such as size=7 has none."""
@@ -151,6 +163,8 @@ class _Parser:
                 return []
             while self.take(":"):  # a port
                 self.name()
+            if self.keeping and node not in self.draft.nodes:
+                self.draft.describe_node(node, {k: v for k, v in self.defaults["node"].items() if v != "\\N"})
             self.draft.declare(node)
             nodes.append(node)
             if not self.take(",") or self.kind != _ID:

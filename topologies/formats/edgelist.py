@@ -15,6 +15,7 @@ from ..model import BadTopology
 from ..phrases import option, quoted, some
 from ..tables.cells import SHEET_ERROR, Row, is_number
 from ..tables.ends import IF_NEIGHBORS, Columns
+from ..tables.extras import edge_data
 from ..tables.headers import find_heading
 from ..tables.rows import KONECT
 from .counts import check_edges
@@ -56,7 +57,13 @@ def read(document: Document) -> Draft:
         _refuse_non_nodes(draft.ends, table.lines)
     if max(map(len, table.rows), default=0) > 2 and not wanted:
         _refuse_shifted(table, rows.delimiter)
-        draft.notes += _ignored_columns(table)
+        draft.notes += [] if document.keeping else _ignored_columns(table)
+    if document.keeping:
+        draft.decimal = "," if rows.delimiter == ";" else None
+        found = edge_data(
+            table.header, table.rows, table.lines, ends, rows.delimiter, document.options.decimal
+        )
+        draft.edge_data = dict(enumerate(found))
     _heed_comments(document, draft)
     return draft
 

@@ -10,6 +10,7 @@ from ..document import Document
 from ..draft import Draft
 from ..model import BadTopology
 from ..phrases import quoted
+from ..values import typed
 
 _TOKEN = re.compile(r'"[^"]*"|#.*|[\[\]"]|[^\s\[\]"]+')
 _KEY = re.compile(r"[^\W\d][\w.:-]*")
@@ -22,9 +23,31 @@ class _List:
     offset: int
     values: dict[str, Any] = field(default_factory=dict)
     lists: list[tuple[str, "_List"]] = field(default_factory=list)
+    given: list[tuple[str, Any]] | None = None
+    """All keys as they are spelt, with their values, if attributes are asked for."""
+
+    def data(self, *without: str) -> dict[str, Any]:
+        """A key that is repeated has a list."""
+        found: dict[str, list[Any]] = {}
+        for key, value in self.given or ():
+            if key.lower() not in without:
+                found.setdefault(key, []).append(value)
+        data: dict[str, Any] = {}
+        for key, values in found.items():
+            if values[1:]:
+                data[key] = [*map(_nested, values)]
+            else:
+                data[key] = values[0] if isinstance(values[0], str) else _nested(values[0])
+        return data
 
     def named(self, key: str) -> list["_List"]:
         return [inner for name, inner in self.lists if name == key]
+
+
+def _nested(value: "str | _List") -> Any:
+    if isinstance(value, _List):
+        return {key: _nested(x) if isinstance(x, str) else x for key, x in value.data().items()}
+    return typed("", [value], ".", None, [])[0]
 
 
 def fits(document: Document) -> bool:
@@ -32,7 +55,7 @@ def fits(document: Document) -> bool:
 
 
 def read(document: Document) -> Draft:
-    root = _parse(document)
+    root, keeping = _parse(document), document.keeping
     graphs = root.named("graph")
     if not graphs:
         raise BadTopology("there is no graph [ ... ] in it.", 1)
@@ -61,15 +84,19 @@ def read(document: Document) -> Draft:
                 name: value for inner in record.named("graphics") for name, value in inner.values.items()
             }
             draft.declare_once(required(record, key, "id"), drawn | record.values, y_down)
+            if keeping:
+                draft.describe_node(record.values["id"], record.data("id"))
         elif key == "edge":
             draft.ends += required(record, key, "source"), required(record, key, "target")
+            if keeping:
+                draft.describe_edge(record.data("source", "target"))
     draft.note_undeclared()
     return draft
 
 
 def _parse(document: Document) -> _List:
     stack = [_List(0)]
-    key = None
+    key, spelt, keeping = None, "", document.keeping
     for match in _TOKEN.finditer(document.text):
         token = match[0]
         if token[0] == "#":
@@ -81,12 +108,16 @@ def _parse(document: Document) -> _List:
             if token == "]" and len(stack) > 1:
                 stack.pop()
             elif _KEY.fullmatch(token):
-                key = token.lower()
+                key, spelt = token.lower(), token
             else:
                 problem = f"expected a key such as node or id, not {quoted(token)}."
         elif token == "[":
             inner = _List(match.start())
             stack[-1].lists.append((key, inner))
+            if keeping:
+                inner.given = []
+                if (given := stack[-1].given) is not None:
+                    given.append((spelt, inner))
             stack.append(inner)
             key = None
             if len(stack) > limits.NESTING:
@@ -96,6 +127,8 @@ def _parse(document: Document) -> _List:
         else:
             if token[0] == '"':
                 token = _ENTITY.sub(lambda entity: html.unescape(entity[0]), token[1:-1]).strip()
+            if keeping and (given := stack[-1].given) is not None:
+                given.append((spelt, token))
             values = stack[-1].values
             if key not in values:
                 values[key] = token

@@ -5,6 +5,8 @@ from ..draft import Draft
 from ..model import BadTopology
 from . import markup
 
+_STRUCTURE = {"id", "source", "target", "directed", "sourceport", "targetport"}
+
 
 def fits(document: Document) -> bool:
     return markup.has_root(document, "graphml")
@@ -17,13 +19,18 @@ def read(document: Document) -> Draft:
     draft = Draft()
     draft.note_graphs(len(graphs))
     by_default = "true" if graphs[0].attributes.get("edgedefault", "").lower() == "directed" else "false"
-    nested = False
+    nested, keeping = False, document.keeping
+    defaults = {kind: _defaults(root, kind) for kind in ("node", "edge")}
     for element in graphs[0].below(closed="data"):
         if element.tag == "node":
             _declare(element, keys, draft)
+            if keeping:
+                draft.describe_node(element.required("id"), defaults["node"] | _data(element, keys))
         elif element.tag == "edge":
             draft.ends += element.required("source"), element.required("target")
             draft.directed |= element.attributes.get("directed", by_default).lower() == "true"
+            if keeping:
+                draft.describe_edge(defaults["edge"] | _data(element, keys))
         elif element.tag == "hyperedge":
             raise BadTopology("a hyperedge has no meaning here: a call joins two nodes.", element.line)
         nested |= element.tag == "graph"
@@ -31,6 +38,28 @@ def read(document: Document) -> Draft:
         draft.notes.append("Flattened the graphs inside nodes; the nodes that held them stay.")
     draft.note_undeclared()
     return draft
+
+
+def _defaults(root: markup.Element, kind: str) -> dict[str, str]:
+    return {
+        key.attributes.get("attr.name") or key.attributes.get("id", ""): default.text
+        for key in root.named("key")
+        if key.attributes.get("for", "all").lower() in (kind, "all")
+        for default in key.named("default")
+    }
+
+
+def _data(element: markup.Element, keys: dict[str | None, str | None]) -> dict[str, str]:
+    """Some programs write attributes into the tag itself. yEd draws an edge's weight as its label."""
+    found = {name: text for name, text in element.attributes.items() if name not in _STRUCTURE}
+    for data in element.named("data"):
+        key = data.attributes.get("key", "")
+        if not data.children:
+            found[keys.get(key) or key] = data.text
+        for part in data.below():
+            if part.tag in ("nodelabel", "edgelabel") and part.text:
+                found.setdefault("label", part.text)
+    return found
 
 
 def _declare(node: markup.Element, keys: dict[str | None, str | None], draft: Draft) -> None:

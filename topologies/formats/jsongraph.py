@@ -11,7 +11,7 @@ def read(document: Document) -> Draft:
     graphs = jsontext.graphs_in(document)
     linked = jsontext.is_node_link(graphs[0])
     try:
-        draft = nodelink.draft_of(graphs[0]) if linked else neighbormap.draft_of(graphs[0])
+        draft = (nodelink.draft_of if linked else neighbormap.draft_of)(graphs[0], document.keeping)
     except jsontext.Misfit as error:
         error.line = jsontext.line_of(document, error.culprit)
         raise

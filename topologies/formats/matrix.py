@@ -24,6 +24,7 @@ def read(document: Document) -> Draft:
     start = shape.top + (shape.above is not None)
     body, lines = cells[start:], rows.lines[start : len(cells)]
     draft = Draft(notes=notes + rows.passed_over(shape.top), both_ways=True)
+    draft.decimal = "," if rows.delimiter == ";" else None
     beside = [row[0] for row in body] if shape.beside else None
     columns = shape.above or beside or [str(i) for i in range(max(map(len, cells[shape.top :])))]
     if not shape.above and not beside:
@@ -50,6 +51,8 @@ def read(document: Document) -> Draft:
         for other, value in zip(columns, values, strict=False):
             if value != "0" and _is_edge(value, line):
                 draft.ends += node, other
+                if document.keeping:
+                    draft.describe_edge({"weight": value if is_number(value) else 1})
                 if value.startswith(("-", "−")):
                     draft.note_once("Took negative values for edges", value, line)
     return draft

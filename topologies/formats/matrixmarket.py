@@ -15,6 +15,7 @@ from ..draft import Draft
 from ..model import BadTopology
 from ..phrases import option, quoted
 from ..tables.cells import is_number, is_zero
+from ..values import unnamed
 from .counts import cut_off, numbered, whole
 
 _BANNER = re.compile(r"^[ \t]*%+[ \t]*MatrixMarket\b(.*)", re.I | re.M)
@@ -35,7 +36,7 @@ def read(document: Document) -> Draft:
     draft = Draft(both_ways="general" in kind)
     if len(size) == 2 and "array" not in kind:  # as some copies from the Network Repository have it
         draft.notes.append(f"Took line {line} for an edge, as there is no size line: lone nodes are unknown.")
-        _coordinates(chain([(line, text)], lines), limits.NODES, draft)
+        _coordinates(chain([(line, text)], lines), limits.NODES, draft, document.keeping)
         return draft
 
     if len(size) != (2 if "array" in kind else 3):
@@ -47,9 +48,9 @@ def read(document: Document) -> Draft:
         hint = f" If this line is an edge, say {option('format', 'edgelist')}." if banner else ""
         raise BadTopology(problem + hint, line)
     if "array" in kind:
-        declared, found = _array(lines, rows, kind, draft)
+        declared, found = _array(lines, rows, kind, draft, document.keeping)
     else:
-        declared, found = entries[0], _coordinates(lines, rows, draft)
+        declared, found = entries[0], _coordinates(lines, rows, draft, document.keeping)
     if found < declared:
         raise cut_off(declared, found, "entries", document.last_line)
     if found > declared:
@@ -58,20 +59,22 @@ def read(document: Document) -> Draft:
     return draft
 
 
-def _coordinates(lines: _Lines, n: int, draft: Draft) -> int:
+def _coordinates(lines: _Lines, n: int, draft: Draft, keeping: bool) -> int:
     zeros = 0
     for line, text in lines:
         words = text.split()
         if len(words) < 2:
             raise BadTopology(f"an entry needs a row and a column, but this has {quoted(text)}.", line)
         draft.ends += numbered(words[0], n, line), numbered(words[1], n, line)
+        if keeping:
+            draft.describe_edge(unnamed(words[2:]))
         zeros += len(words) == 3 and is_number(words[2]) and is_zero(words[2])
     if zeros:
         draft.notes.append(f"Took {counted(zeros, 'listed entry', 'listed entries')} of value 0 for edges.")
     return len(draft.ends) // 2
 
 
-def _array(lines: _Lines, n: int, kind: set[str], draft: Draft) -> tuple[int, int]:
+def _array(lines: _Lines, n: int, kind: set[str], draft: Draft, keeping: bool) -> tuple[int, int]:
     """Values run down the columns; a symmetric matrix gives only its lower triangle."""
     skew = "skew-symmetric" in kind
     triangle = skew or not kind.isdisjoint({"symmetric", "hermitian"})
@@ -85,4 +88,6 @@ def _array(lines: _Lines, n: int, kind: set[str], draft: Draft) -> tuple[int, in
             found += 1
             if (place := next(places, None)) and not all(map(is_zero, value)):
                 draft.ends += map(str, place)
+                if keeping:
+                    draft.describe_edge(unnamed(value))
     return (n * (n + 1 - 2 * skew) // 2 if triangle else n * n), found

@@ -11,6 +11,7 @@ from ..document import Document
 from ..draft import Draft
 from ..model import BadTopology
 from ..phrases import quoted
+from ..values import unnamed
 from .counts import cut_off, numbered, whole
 
 _HEADER = re.compile(r"(?:[%#].*\n\s*)*+([0-9]{1,9})[ \t]+[1-9][0-9]*([ \t]+[01]{1,3}([ \t]+\d+)?)?[ \t]*\n")
@@ -57,12 +58,17 @@ def read(document: Document) -> Draft:
     draft = Draft(both_ways=True)
     for node, (line, text) in enumerate(body, 1):
         words = text.split()[leading:]
+        if document.keeping and leading and text:
+            own = text.split()[:leading]
+            draft.describe_node(str(node), ({"size": own[0]} if has_size else {}) | unnamed(own[has_size:]))
         if has_edge_weights and len(words) % 2:
             raise BadTopology("each neighbor needs a weight after it, as the header says.", line)
-        for word in words[:: 1 + has_edge_weights]:
-            arc = str(node), numbered(word, n, line)
+        for index in range(0, len(words), 1 + has_edge_weights):
+            arc = str(node), numbered(words[index], n, line)
             arcs[arc] = line
             draft.ends += arc
+            if has_edge_weights and document.keeping:
+                draft.describe_edge({"weight": words[index + 1]})
     for (u, v), line in arcs.items():
         if (v, u) not in arcs:
             if int(v) > len(body):

@@ -14,7 +14,7 @@ _FIELDS = [{"source", "target"}, {"from", "to"}, {"nodes", "edges"}, {"nodes", "
 _SHAPES = 'A JSON topology maps each node to its neighbors, or has "nodes" and "links".'
 
 
-def draft_of(value: dict[str, Any]) -> Draft:
+def draft_of(value: dict[str, Any], keeping: bool) -> Draft:
     draft = Draft(both_ways=True)
     for key, neighbors in value.items():
         node, where = node_id(key, "a key", key), f"a neighbor of {quoted(key)}"
@@ -32,6 +32,9 @@ def draft_of(value: dict[str, Any]) -> Draft:
             if isinstance(neighbor, list) and str(tuple(neighbor)) not in value:
                 raise Misfit(f"{where} must be a name or a number, not {quoted(json.dumps(neighbor))}.", key)
             draft.ends += node, node_id(neighbor, where, key)
+            if keeping and with_data:
+                data = value[key][neighbor]
+                draft.describe_edge(data if isinstance(data, dict) else {"weight": data})
     _refuse_table(value, draft)
     draft.note_undeclared()
     return draft

@@ -7,19 +7,23 @@ from typing import Any
 
 from ..draft import Draft
 from ..phrases import some
+from ..values import unnamed
 from .jsontext import EDGE_KEYS, Misfit, node_id
 
 _END_KEYS = [("source", "target"), ("from", "to"), ("src", "dst")]
+_ALL_END_KEYS = {key for pair in _END_KEYS for key in pair}
 
 
-def draft_of(value: Any) -> Draft:
+def draft_of(value: Any, keeping: bool) -> Draft:
     data = value if isinstance(value, dict) else {"edges": value}
     if not any(key in data for key in EDGE_KEYS):
         raise Misfit('node-link JSON needs a list under "links" or "edges".', "nodes")
     draft = Draft(directed=data.get("directed") is True, both_ways="adjacency" in data)
-    ends = _edges(data, draft)
+    ends = _edges(data, draft, keeping)
     ids = _declare(_nodes(data), ends, draft)
-    _adjacency(_list(data, "adjacency"), ids, draft)
+    _adjacency(_list(data, "adjacency"), ids, draft, keeping)
+    for node, given in zip(ids, _nodes(data), strict=True) if keeping else ():
+        draft.describe_node(node, _data(given, {"id"}))
     if not ids and (unread := [key for key in data if key not in (*EDGE_KEYS, "nodes", "directed")]):
         draft.notes.append(
             f'Took the nodes from the edges, as "nodes" lists none, and ignored {some(unread)}.'
@@ -28,7 +32,7 @@ def draft_of(value: Any) -> Draft:
     return draft
 
 
-def _edges(data: dict[str, Any], draft: Draft) -> list[Any]:
+def _edges(data: dict[str, Any], draft: Draft, keeping: bool) -> list[Any]:
     """Adds the edges, and returns their ends as the file has them."""
     ends: list[Any] = []
     for key in ("links", "edges"):
@@ -40,6 +44,8 @@ def _edges(data: dict[str, Any], draft: Draft) -> list[Any]:
                 draft.note_once("Took lists of three for two ends and a weight", edge)
             ends += pair
             draft.ends += [node_id(end, f"an end of {where}", culprit) for end in pair]
+            if keeping:
+                draft.describe_edge(unnamed(edge[2:]) if _weighted(edge) else _data(edge, _ALL_END_KEYS))
     return ends
 
 
@@ -72,13 +78,28 @@ def _declare(declared: list[Any], ends: list[Any], draft: Draft) -> list[str]:
     return ids
 
 
-def _adjacency(lists: list[Any], ids: list[str], draft: Draft) -> None:
+def _adjacency(lists: list[Any], ids: list[str], draft: Draft, keeping: bool) -> None:
     if lists and (len(lists) != len(ids) or not all(isinstance(neighbors, list) for neighbors in lists)):
         raise Misfit('"adjacency" must hold one list for each node.', "adjacency")
     for node, neighbors in zip(ids, lists, strict=False):
         for other in neighbors:
             neighbor = other.get("id") if isinstance(other, dict) else other
             draft.ends += node, node_id(neighbor, "a neighbor", "adjacency")
+            if keeping:
+                draft.describe_edge(_data(other, {"id"}))
+
+
+def _weighted(edge: Any) -> bool:
+    return isinstance(edge, list) and not isinstance(edge[-1], dict)
+
+
+def _data(item: Any, without: set[str]) -> dict[str, Any]:
+    """An item's attributes, as they are spelt."""
+    item = item[-1] if isinstance(item, list) else item
+    found: dict[str, Any] = {}
+    for key, value in item.items() if isinstance(item, dict) else ():
+        found |= value if key.lower() in ("data", "attributes") and isinstance(value, dict) else {key: value}
+    return {key: value for key, value in found.items() if key.strip().lower() not in without}
 
 
 def _list(data: dict[str, Any], key: str) -> list[Any]:
