@@ -76,6 +76,30 @@ def tree(graph, lean=False, pick=min):
     return SimpleNamespace(iterations=i, rounds=rounds, links=links, heard=heard)
 
 
+def quiet(graph, pick=min):
+    """Only the trees of the nodes that still link make calls. `goal` and `silent` are counts of rounds."""
+    decided, heard = {v: {v} for v in graph}, {v: {v} for v in graph}
+    links, calls, i = {v: [] for v in graph}, [], 0
+    goal = None if graph.edges else 0
+    while active := {v for v in graph if set(graph[v]) - decided[v]}:
+        i += 1
+        for v in active:
+            links[v].append(pick(set(graph[v]) - heard[v] or set(graph[v]) - decided[v]))
+        down, awake = [], active
+        for j in range(i, 0, -1):
+            down.append({(v, links[v][j - 1]) for v in awake if len(links[v]) >= j})
+            awake = awake | {callee for _, callee in down[-1]}
+        fresh = {v: {v} for v in graph}
+        for placed in down + down[::-1]:
+            calls.append(placed)
+            over = {caller: [callee] for caller, callee in placed}
+            fresh, heard = exchange(fresh, over, [1]), exchange(heard, over, [1])
+            if goal is None and all(set(graph[v]) <= heard[v] for v in graph):
+                goal = len(calls)
+        decided = {v: decided[v] | fresh[v] for v in graph}
+    return SimpleNamespace(iterations=i, goal=goal, silent=len(calls), calls=calls, links=links, heard=heard)
+
+
 def tree_as_printed(graph, iterations):
     """R is overwritten, and a node that has heard its neighbors stops. Returns those that never do."""
     heard, links = {v: {v} for v in graph}, {v: [] for v in graph}

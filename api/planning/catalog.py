@@ -9,6 +9,7 @@ from rumormill.node.algorithms.pull import pull
 from rumormill.node.algorithms.push import push
 from rumormill.node.algorithms.push_pull import push_pull
 from rumormill.node.algorithms.quasirandom import quasirandom
+from rumormill.node.algorithms.quiet import quiet
 from rumormill.node.algorithms.randomized import randomized
 from rumormill.node.algorithms.robust import robust
 from rumormill.node.algorithms.round_robin import round_robin
@@ -19,6 +20,7 @@ from rumormill.node.algorithms.tree_lean import tree_lean
 CATALOG: dict[str, Algorithm] = {
     "tree": tree,
     "tree-lean": tree_lean,
+    "quiet": quiet,
     "round-robin": round_robin,
     "randomized": randomized,
     "deterministic": deterministic,

@@ -104,16 +104,18 @@ def _installed(module_name: object) -> bool:
 
 
 def _function(function: FunctionType) -> Iterator[object]:
-    for cell in function.__closure__ or ():  # also of a library's wrapper, which may hold the user's function
+    module = function.__globals__.get("__name__", "")
+    built_in = module.startswith("rumormill.node.") and declaration_of(function) is not UNDECLARED
+    cells = None if built_in else function.__closure__
+    for cell in cells or ():  # also of a library's wrapper, which may hold the user's function
         with suppress(ValueError):  # not yet filled
             yield cell.cell_contents
-    module = function.__globals__.get("__name__", "")
     if _installed(module) and vars(sys.modules[module]) is function.__globals__:  # and not made by exec
         yield "rumormill" if module.startswith("rumormill.") else module, function.__qualname__
         return
     members = vars(function)
     if ATTRIBUTE in members and declaration_of(function) is UNDECLARED:  # copied by functools.wraps
-        members = {key: v for key, v in members.items() if key != ATTRIBUTE}
+        members = {key: v for key, v in members.items() if key not in (ATTRIBUTE, "__signature__")}
     yield from (function.__code__, function.__defaults__, function.__kwdefaults__, members)
     for step in chain.from_iterable(map(dis.get_instructions, nested_codes(function.__code__))):
         if step.opname in ("LOAD_GLOBAL", "LOAD_NAME") and step.argval in function.__globals__:

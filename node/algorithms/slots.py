@@ -1,4 +1,4 @@
-"""The inner loop of tree gossip: "exchange rumors in R with u_j; add all received rumors to R"."""
+"""PUSH and PULL as subroutines, for further_hops.py and for variants of tree gossip of your own."""
 
 from collections.abc import Awaitable, Iterable, Mapping
 

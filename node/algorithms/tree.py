@@ -2,33 +2,46 @@
 
 Two things differ from the printed box. A node that has heard all its neighbors makes no more links but keeps
 the schedule, because it is part of other nodes' trees. And R accumulates, so a lost call undoes nothing.
+
+S is first the box's R', then its R''. A node with no u_j calls nobody in slot j, and still answers.
+This is k = 1: for any other k, further_hops.py runs in its place.
 """
+
+from itertools import count
 
 from rumormill.node import Node, declare
 from rumormill.node.algorithms.choice import CHOICE, Choice, choose
-from rumormill.node.algorithms.schedule import Hops, iterations, log_n_iterations, size
-from rumormill.node.algorithms.slots import pull, push
+from rumormill.node.algorithms.further_hops import beyond_one_hop, tree_bound
+from rumormill.node.algorithms.schedule import log_n_iterations, size
 
 
-async def tree(node: Node, k: Hops = 1, n: int | None = None, choice: Choice = "smallest") -> None:
+@beyond_one_hop(halves=2)
+async def tree(node: Node, choice: Choice = "smallest") -> None:
     u: dict[int, int] = {}
-    ride = k != 1
     # fmt: off
-    R = node.own                                     # R = v
-    for i in iterations(k, n):                       # FOR i = 1, 2, ...
+    R = node.own                                                # R = v
+    for i in count(1):                                          # FOR i = 1, 2, ...
         node.phase("link", iteration=i)
-        unheard = node.neighbors - R                 # Γ(v) \ R
-        if not unheard and k == 1:                   # UNTIL that is empty
+        if unheard := node.neighbors - R:                       # Γ(v) \ R
+            u[i] = node.link(choose(choice, node, unheard))     # link to u_i
+        else:                                                   # UNTIL that is empty
             node.finish()
-        if unheard and i not in u:                   # link to any new u_i
-            u[i] = node.link(choose(choice, node, unheard))
-        R1 = node.own                                # R' = v
-        R1 = await push(node, R1, u, i, ride)        # PUSH: u_i, ..., u_1
-        R1 = await pull(node, R1, u, i, ride)        # PULL: u_1, ..., u_i
-        R2 = node.own                                # R'' = v
-        R2 = await pull(node, R2, u, i, ride)        # PULL with R''
-        R2 = await push(node, R2, u, i, ride)        # PUSH with R''
-        R |= R1 | R2                                 # R = R' ∪ R''
+        S = node.own                                            # R' = v
+        for j in range(i, 0, -1):                               # PUSH: j = i down to 1
+            node.phase("PUSH", j)
+            S = node.hear(await node.exchange(S, u.get(j)), S)
+        for j in range(1, i + 1):                               # PULL: j = 1 to i
+            node.phase("PULL", j)
+            S = node.hear(await node.exchange(S, u.get(j)), S)
+        R |= S                                                  # R gains R'
+        S = node.own                                            # R'' = v
+        for j in range(1, i + 1):                               # PULL with R''
+            node.phase("PULL", j)
+            S = node.hear(await node.exchange(S, u.get(j)), S)
+        for j in range(i, 0, -1):                               # PUSH with R''
+            node.phase("PUSH", j)
+            S = node.hear(await node.exchange(S, u.get(j)), S)
+        R |= S                                                  # R gains R''
     # fmt: on
 
 
@@ -36,7 +49,7 @@ declare(
     tree,
     "Algorithm 4, deterministic tree gossip",
     k=1,
-    bound=lambda f: 2 * f.L * (f.L + 1) + 4 * f.L * (f.hops - 1) if f.truthful else None,
+    bound=tree_bound(halves=2),
     formula="2L(L+1) + 4L(k-1)",
     stated=log_n_iterations,
     told="nothing; n and k if k > 1",

@@ -4,33 +4,39 @@ R'' is there to make knowledge symmetric. But the slots i, ..., 1, 1, ..., i rea
 every path that a rumor takes is also open the other way, and R' is symmetric already.
 """
 
+from itertools import count
+
 from rumormill.node import Node, declare
 from rumormill.node.algorithms.choice import CHOICE, Choice, choose
-from rumormill.node.algorithms.schedule import Hops, iterations, log_n_iterations, size
-from rumormill.node.algorithms.slots import pull, push
+from rumormill.node.algorithms.further_hops import beyond_one_hop, tree_bound
+from rumormill.node.algorithms.schedule import log_n_iterations, size
 
 
-async def tree_lean(node: Node, k: Hops = 1, n: int | None = None, choice: Choice = "smallest") -> None:
+@beyond_one_hop(halves=1)
+async def tree_lean(node: Node, choice: Choice = "smallest") -> None:
     u: dict[int, int] = {}
-    ride = k != 1
     R = node.own
-    for i in iterations(k, n):
+    for i in count(1):
         node.phase("link", iteration=i)
-        unheard = node.neighbors - R
-        if not unheard and k == 1:
-            node.finish()
-        if unheard and i not in u:
+        if unheard := node.neighbors - R:
             u[i] = node.link(choose(choice, node, unheard))
-        R1 = await push(node, node.own, u, i, ride)
-        R1 = await pull(node, R1, u, i, ride)
-        R |= R1
+        else:
+            node.finish()
+        S = node.own
+        for j in range(i, 0, -1):
+            node.phase("PUSH", j)
+            S = node.hear(await node.exchange(S, u.get(j)), S)
+        for j in range(1, i + 1):
+            node.phase("PULL", j)
+            S = node.hear(await node.exchange(S, u.get(j)), S)
+        R |= S
 
 
 declare(
     tree_lean,
     "Algorithm 4 without its second half",
     k=1,
-    bound=lambda f: f.L * (f.L + 1) + 2 * f.L * (f.hops - 1) if f.truthful else None,
+    bound=tree_bound(halves=1),
     formula="L(L+1) + 2L(k-1)",
     stated=log_n_iterations,
     told="nothing; n and k if k > 1",

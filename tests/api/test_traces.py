@@ -54,7 +54,7 @@ def test_a_trace_stands_alone_and_speaks_in_labels(tmp_path):
     assert trace[0].calls == [(7, "Oslo"), ("Oslo", ("x", 1)), (("x", 1), "Oslo")]
     assert (trace.faults, trace[1].faults, trace[1].failed) == ([cut], [cut], [(7, "Oslo")])
     assert [(r.iteration, r.phase, r.slot) for r in trace[:2]] == [(1, "PUSH", 1), (1, "PULL", 1)]
-    assert "PUSH" in trace[0].listing[trace[0].line]
+    assert "PUSH" in trace[0].listing[trace[0].line - 1]
     assert rm.replay(trace)
 
 

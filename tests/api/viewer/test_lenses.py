@@ -37,15 +37,17 @@ def test_calls_links_and_the_lit_line(view):
     assert tab("#listing [aria-current]").count() == 0 and "call" not in tab.scene()
     # The paper's schedule: in iteration i, PUSH, PULL, PULL, PUSH, over i slots each.
     schedule = [
-        (i, phase, slot, f"{R} = await {phase.lower()}(")
+        (i, phase, slot, comment)
         for i in range(1, result.iterations + 1)
-        for R, phase in [("R1", "PUSH"), ("R1", "PULL"), ("R2", "PULL"), ("R2", "PUSH")]
+        for comment in ["PUSH: j = i down to 1", "PULL: j = 1 to i", "PULL with R''", "PUSH with R''"]
+        for phase in [comment[:4]]
         for slot in (range(i, 0, -1) if phase == "PUSH" else range(1, i + 1))
     ]
     for (round, _, _), (i, phase, slot, line) in zip(steps, schedule, strict=True):
         tab.press("ArrowRight")
         *now, lit = tab("#now dd, #listing [aria-current]").all_text_contents()
-        assert now == [str(round.number), str(i), phase, str(slot)] and lit.lstrip().startswith(line)
+        assert now == [str(round.number), str(i), phase, str(slot)] and "await node.exchange(" in lit
+        assert tab.text("#listing li:has(+ li + [aria-current]) .comment") == f"# {line}"
         scene = tab.scene()
         links = {(str(u), str(v), j) for u, vs in result.links.items() for j, v in enumerate(vs[:i], 1)}
         assert scene["link"] == links
