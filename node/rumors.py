@@ -12,6 +12,8 @@ from typing import Any, TypeAlias, overload
 
 from pyroaring import FrozenBitMap
 
+from .codec.packing import unpack
+
 SPARSE = -1  # the base of a set that is held as a bitmap
 
 Payloads: TypeAlias = dict[int, bytes] | None
@@ -100,8 +102,6 @@ class RumorSet:
 
     def __getitem__(self, uid: int) -> Any:
         """A fresh copy of that rumor's payload, or None if it has none."""
-        from .wire import unpack  # payloads may hold rumor sets, so the two need each other
-
         if uid not in self:
             raise KeyError(f"the rumor of {uid!r} is not in this set")
         packed = self._payloads and self._payloads.get(uid)

@@ -37,7 +37,7 @@ def store(value: Any) -> bytes | str:
 
 
 def restore(stored: bytes | str) -> Any:
-    return Described(stored) if isinstance(stored, str) else unpack(stored)
+    return Described(stored) if isinstance(stored, str) else unpack(stored, inert=True)
 
 
 def store_fault(fault: Fault) -> list[Any]:

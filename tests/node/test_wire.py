@@ -1,6 +1,3 @@
-import collections
-import enum
-
 import msgpack
 import pytest
 from hypothesis import given
@@ -82,9 +79,9 @@ def endless():
     [
         (object(), "Send plain values"),
         ([{"deep": len}], "Send plain values"),
-        (collections.Counter("a"), r"dict\(value\)"),
-        (collections.namedtuple("Point", "x")(1), r"tuple\(value\)"),
-        (enum.IntEnum("Colour", "RED").RED, r"int\(value\)"),
+        (type("Table", (dict,), {})(), r"dict\(value\)"),
+        (type("Pair", (tuple,), {})(), r"tuple\(value\)"),
+        (type("Count", (int,), {})(), r"int\(value\)"),
         ("\ud800", "as bytes"),
         (endless(), "Flatten"),
     ],

@@ -1,0 +1,261 @@
+"""`pack` and `unpack`.
+
+What msgpack lacks travels as an extension type. A container or an instance is an array that starts with an
+extension as its tag. Anything that would come back as another type is refused.
+"""
+
+import dataclasses
+import threading
+from collections import Counter, OrderedDict, defaultdict, deque
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import msgpack
+from trio.lowlevel import Task
+
+from .classes import class_for, is_nodes_own
+from .factories import BY_NAME, Always, is_constant
+from .layouts import DATACLASS, LAYOUTS, SCALARS, VALUE_ENUM, Layout, layout_of
+from .stand_ins import StandIn, stand_in, stand_in_class
+
+BIG_INT, BYTEARRAY, TUPLE, SET, FROZENSET, COUNTER, ORDERED_DICT, DEFAULTDICT, DEQUE = range(5, 14)
+TAGS = {code: msgpack.ExtType(code, b"") for code in range(TUPLE, DEQUE + 1)}
+CARRIED = "None, bool, int, float, str, bytes, RumorSet, enums, and containers or dataclasses of these"
+
+
+class Unsendable(TypeError):
+    """A value that msgpack cannot carry. The text says what it is and what to send instead."""
+
+
+class Remembering(bytes):
+    """Packed bytes that know which classes they were made from, for as long as they stay in this process."""
+
+    origins: dict[Any, Any]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return bytes, (bytes(self),)
+
+
+class Inert(bytes):
+    """Packed bytes that were found in a trace, and always unpack to stand-ins."""
+
+
+class Seen:
+    """What packing has met so far."""
+
+    immutable = True
+    rumors = 0
+    origins: dict[Any, Any] | None = None
+
+    def remember(self, key: object, origin: object) -> bool:
+        """False if the key is taken by something else."""
+        if self.origins is None:
+            self.origins = {}
+        return self.origins.setdefault(key, origin) is origin
+
+
+def pack(value: object) -> tuple[bytes, bool, int]:
+    """The value's bytes, whether receivers may share one copy, and the summed sizes of its rumor sets.
+
+    They may if it is immutable all the way down, and of no class that each node defines for itself.
+    """
+    try:
+        if type(value) in SCALARS:
+            return thread.pack(value), True, 0
+        seen = Seen()
+        packed = thread.pack(_lower(value, seen))
+    except UnicodeEncodeError:
+        raise Unsendable("a string that is not valid Unicode. Send it as bytes.") from None
+    except (RecursionError, ValueError):
+        raise Unsendable("a value that contains itself or is nested too deeply. Flatten it.") from None
+    if seen.origins:
+        packed = Remembering(packed)
+        packed.origins = seen.origins
+    return packed, seen.immutable, seen.rumors
+
+
+def unpack(packed: bytes, inert: bool = False, reader: Task | None = None) -> Any:
+    """The value again. `reader` is the task of the node that it is for, if that is not the one running.
+
+    With `inert`, none of the user's code is needed or run: their classes give way to stand-ins.
+    """
+    extension = partial(_raise_extension, packed, inert or type(packed) is Inert, reader)
+    return msgpack.unpackb(packed, ext_hook=extension, list_hook=_raise_array, strict_map_key=False)
+
+
+# Lowering: to msgpack's own types.
+
+
+def _lower(value: Any, seen: Seen) -> Any:
+    kind = type(value)
+    if kind in SCALARS:
+        return value
+    if lower := LOWER.get(kind):
+        return lower(value, seen)
+    if layout := layout_of(kind):
+        return (_tag(kind, layout, seen), *_lower_all(layout.parts(value), seen))
+    raise Unsendable(f"a value of type {kind.__name__}. {_remedy(value)}")
+
+
+def _lower_all(values: Any, seen: Seen) -> Any:
+    if SCALARS.issuperset(map(type, values)):
+        return values
+    return [_lower(value, seen) for value in values]
+
+
+def _tag(cls: type, layout: Layout, seen: Seen) -> Any:
+    tag = layout.tag
+    if is_nodes_own(cls) or not layout.frozen:
+        seen.immutable = False
+    while not issubclass(cls, StandIn) and not seen.remember(tag, cls):  # two classes that look alike
+        tag = msgpack.ExtType(tag.code, tag.data + b"'")
+    return tag
+
+
+def _lower_list(value: Any, seen: Seen) -> Any:
+    seen.immutable = False
+    return _lower_all(value, seen)
+
+
+def _lower_dict(value: Any, seen: Seen) -> Any:
+    values = _lower_list(value.values(), seen)
+    keys = _lower_all(value, seen)
+    return (
+        dict(zip(keys, values, strict=True))
+        if keys is value
+        else _Pairs(enumerate(zip(keys, values, strict=True)))
+    )
+
+
+class _Pairs(dict[int, Any]):
+    """Packs as a map of its values, which are pairs. Lowered keys may be unhashable, or look alike."""
+
+    def items(self) -> Any:
+        return self.values()
+
+
+def _lower_set(value: Any, seen: Seen) -> Any:
+    """Sorted, or the bytes would depend on PYTHONHASHSEED."""
+    if type(value) is set:
+        seen.immutable = False
+    return (TAGS[SET if type(value) is set else FROZENSET], *sorted(_lower_all(value, seen), key=thread.pack))
+
+
+def _lower_bytearray(value: bytearray, seen: Seen) -> Any:
+    seen.immutable = False
+    return msgpack.ExtType(BYTEARRAY, bytes(value))
+
+
+def _lower_factory(factory: Any, seen: Seen) -> Any:
+    if isinstance(factory, type):
+        if BY_NAME.get(factory.__name__) is factory:
+            return factory.__name__
+        if layout := layout_of(factory):
+            return _tag(factory, layout, seen)
+    if factory is None:
+        return None
+    if is_constant(factory):
+        try:
+            default = factory()
+        except Exception as error:
+            raise Unsendable(f"a defaultdict whose factory raises {error!r}. Send dict(value).") from None
+        rumors, lowered = seen.rumors, _lower(default, seen)
+        seen.rumors = rumors
+        return [lowered]
+    raise Unsendable(
+        "a defaultdict whose factory may read or change the sender's variables. Give it a type, such as "
+        "list, or a function of constants, such as `lambda: 0`, or send dict(value)."
+    )
+
+
+def _lower_big_int(value: int) -> Any:
+    return msgpack.ExtType(BIG_INT, value.to_bytes(value.bit_length() // 8 + 1, "little", signed=True))
+
+
+LOWER: dict[type, Callable[[Any, Seen], Any]] = {
+    tuple: lambda value, seen: (TAGS[TUPLE], *_lower_all(value, seen)),
+    list: _lower_list,
+    dict: _lower_dict,
+    set: _lower_set,
+    frozenset: _lower_set,
+    bytearray: _lower_bytearray,
+    Counter: lambda value, seen: (TAGS[COUNTER], _lower_dict(value, seen)),
+    OrderedDict: lambda value, seen: (TAGS[ORDERED_DICT], _lower_dict(value, seen)),
+    defaultdict: lambda value, seen: (
+        TAGS[DEFAULTDICT],
+        _lower_factory(value.default_factory, seen),
+        _lower_dict(value, seen),
+    ),
+    deque: lambda value, seen: (TAGS[DEQUE], value.maxlen, *_lower_list(value, seen)),
+    Remembering: lambda value, seen: value,
+    Inert: lambda value, seen: value,
+}
+
+
+def _remedy(value: object) -> str:
+    if type(value).__module__ == "numpy":
+        return "Convert it with .tolist() first."
+    if isinstance(value, type):
+        return f"That is the class {value.__name__} itself: send an instance."
+    for kind in (dict, tuple, list, set, frozenset, deque, str, bytes, int, float):
+        if isinstance(value, kind):
+            return f"It would arrive as a plain {kind.__name__}: send {kind.__name__}(value) instead."
+    if dataclasses.is_dataclass(value):
+        return "A dataclass cannot be carried if it inherits from a built-in type."
+    return f"Send plain values: {CARRIED}."
+
+
+# Raising: back again. A tag becomes a partial, which no value can be, and that builds the array it starts.
+
+
+def _raise_extension(packed: bytes, inert: bool, reader: Task | None, code: int, data: bytes) -> Any:
+    if code in BUILD:
+        return BUILD[code]
+    if code in RAISE:
+        return RAISE[code](data, packed, inert)
+    if not DATACLASS <= code <= VALUE_ENUM:
+        raise ValueError(f"there is no extension type {code}")
+    if inert:
+        return partial(stand_in, (code, data))
+    sent = packed.origins.get((code, data)) if type(packed) is Remembering else None
+    cls = class_for((code, data), sent, reader)
+    return partial((LAYOUTS.get(cls) or layout_of(cls)).build, cls)  # type: ignore[union-attr]
+
+
+def _raise_array(items: list[Any]) -> Any:
+    return items[0](items[1:]) if items and type(items[0]) is partial else items
+
+
+def _raise_defaultdict(parts: list[Any]) -> Any:
+    factory, entries = parts
+    if type(factory) is partial:
+        factory = stand_in_class(*factory.args) if factory.func is stand_in else factory.args[0]
+    elif factory is not None:
+        factory = BY_NAME[factory] if type(factory) is str else Always(*factory)
+    return defaultdict(factory, entries)
+
+
+BUILD: dict[int, Callable[[list[Any]], Any]] = {
+    TUPLE: partial(tuple),
+    SET: partial(set),
+    FROZENSET: partial(frozenset),
+    COUNTER: partial(lambda parts: Counter(dict(*parts))),
+    ORDERED_DICT: partial(lambda parts: OrderedDict(*parts)),
+    DEFAULTDICT: partial(_raise_defaultdict),
+    DEQUE: partial(lambda parts: deque(parts[1:], parts[0])),
+}
+RAISE: dict[int, Callable[[bytes, bytes, bool], Any]] = {  # given the data, the whole message, and `inert`
+    BIG_INT: lambda data, *_: int.from_bytes(data, "little", signed=True),
+    BYTEARRAY: lambda data, *_: bytearray(data),
+}
+
+
+class _Packers(threading.local):
+    """A Packer is slow to make and keeps a buffer, so each thread has one."""
+
+    def __init__(self) -> None:
+        self.pack = msgpack.Packer(default=_lower_big_int).pack
+
+
+thread = _Packers()
