@@ -1,10 +1,12 @@
 """rumormill check-local"""
 
+import sys
 from typing import Any
 
 import click
 
-from ..locality.check import check_local
+from ..locality.check import investigate
+from ..planning.job import plan
 from ..running.report import verdict
 from ..words import counted, one_line
 from .options import FAULT_HELP, run_options
@@ -16,9 +18,11 @@ def command(options: dict[str, Any]) -> None:
     """Check that an algorithm uses only what a node may know.
 
     Runs it, then replays each node alone in a fresh process, with only its UID, neighbors, seed and
-    inboxes. Exit status 1 means that a node acted differently.
+    inboxes. Exit status 1 means that a node acted differently, and 2 that the check could not be made.
     """
-    result = check_local(**options)
+    result, doubt = investigate(plan(**options))
     size = f"{counted(result.nodes, 'node')}, {counted(result.rounds, 'round')}"
-    click.echo(f"Local: replayed alone, every node did just what it did in the network ({size}).")
+    passed = f"Local: replayed alone, every node did just what it did in the network ({size})."
+    click.echo(one_line(f"Not checked in full: {doubt}") if doubt else passed)
     click.echo(one_line(f"The run itself: {verdict(result)}"))
+    sys.exit(2 if doubt else 0)

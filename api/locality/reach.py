@@ -2,7 +2,6 @@
 
 import dis
 import inspect
-import sys
 from collections import deque
 from collections.abc import Iterator
 from contextlib import suppress
@@ -10,7 +9,7 @@ from functools import partial
 from types import FunctionType, MethodType, ModuleType
 from typing import Any
 
-from ..planning.user_code import is_users, nested_codes
+from ..planning.user_code import in_library, is_users, nested_codes
 
 Names = frozenset[str]
 
@@ -54,7 +53,7 @@ def _onward(path: str, value: Any, names: Names) -> Iterator[tuple[str, Any, Nam
             if inspect.ismemberdescriptor(member) and not isinstance(value, type):
                 member = getattr(value, name, None)
             yield f"{path}.{name}", member, names
-            if isinstance(member, FunctionType) and not _in_library(member):
+            if isinstance(member, FunctionType) and not in_library(member):
                 yield path, value, names | _names(member)  # a method may name more attributes
 
 
@@ -63,7 +62,7 @@ def _from_function(function: FunctionType) -> Iterator[tuple[str, Any, Names]]:
     for name, cell in zip(function.__code__.co_freevars, function.__closure__ or (), strict=True):
         with suppress(ValueError):  # a cell may be empty
             yield name, cell.cell_contents, names
-    if _in_library(function):
+    if in_library(function):
         return
     for default in [*(function.__defaults__ or ()), *(function.__kwdefaults__ or {}).values()]:
         yield f"a default of {function.__name__}", default, names
@@ -71,11 +70,6 @@ def _from_function(function: FunctionType) -> Iterator[tuple[str, Any, Names]]:
         for step in dis.get_instructions(code):
             if step.opname in ("LOAD_GLOBAL", "LOAD_NAME") and step.argval in function.__globals__:
                 yield step.argval, function.__globals__[step.argval], names
-
-
-def _in_library(function: FunctionType) -> bool:
-    module = sys.modules.get(function.__globals__.get("__name__", ""))
-    return module is not None and vars(module) is function.__globals__ and not is_users(module)
 
 
 def _names(function: object) -> Names:

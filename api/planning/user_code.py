@@ -1,5 +1,6 @@
-"""The user's own code: loading it by name, showing its errors, and sending it to another process."""
+"""The user's own code: loading it by name, telling it from libraries, and showing its errors."""
 
+import functools
 import importlib.util
 import itertools
 import os
@@ -8,7 +9,7 @@ import sys
 import traceback
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from types import CodeType, ModuleType
+from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 from ..errors import OptionError
@@ -17,6 +18,10 @@ from ..words import listed, suggestion
 FUNCTION_SPEC = re.compile(r"(.+\.py)(?::(\w*))?", re.IGNORECASE)
 LIBRARIES = ("rumormill", "trio", "outcome", "click", "contextlib", "importlib", "runpy", "concurrent")
 STDLIB = os.path.dirname(os.__file__) + os.sep
+OURS = os.path.dirname(os.path.dirname(__file__)) + os.sep
+INSTALLED = {"site-packages", "dist-packages"}
+COMPILED = (".so", ".pyd", ".pyc")
+CACHED = type(functools.cache(len))
 
 _loaded: dict[Path, ModuleType] = {}
 _serial = itertools.count()
@@ -86,8 +91,18 @@ def is_users(module: ModuleType | None) -> bool:
     file = getattr(module, "__file__", None)
     if not isinstance(file, str):
         return getattr(module, "__name__", "") == "__main__"
-    installed = file.startswith(STDLIB) or "-packages" + os.sep in file
-    return file.endswith(".py") and not installed
+    return is_users_file(file)
+
+
+def is_users_file(file: str) -> bool:
+    installed = file.startswith((STDLIB, OURS, "<frozen")) or not INSTALLED.isdisjoint(file.split(os.sep))
+    return not installed and not file.endswith(COMPILED)
+
+
+def in_library(function: FunctionType) -> bool:
+    """What a library makes with exec, such as a dataclass's methods, is not part of it."""
+    module = sys.modules.get(function.__globals__.get("__name__", ""))
+    return module is not None and vars(module) is function.__globals__ and not is_users(module)
 
 
 def nested_codes(code: CodeType) -> Iterator[CodeType]:
@@ -96,19 +111,3 @@ def nested_codes(code: CodeType) -> Iterator[CodeType]:
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
             yield from nested_codes(constant)
-
-
-def ship(value: object) -> bytes:
-    """A pickle that carries the user's code with it, for a process that cannot import that code."""
-    import cloudpickle
-
-    already = cloudpickle.list_registry_pickle_by_value()
-    own = [m for name, m in list(sys.modules.items()) if is_users(m) and m.__name__ == name not in already]
-    for module in own:
-        cloudpickle.register_pickle_by_value(module)
-    try:
-        shipped: bytes = cloudpickle.dumps(value)
-        return shipped
-    finally:
-        for module in own:
-            cloudpickle.unregister_pickle_by_value(module)

@@ -1,23 +1,25 @@
 """Short hashes that tell whether a graph or the user's code has changed since a row was made.
 
-They are stored in sweep files, so what goes into them must stay as it is.
+They are stored in sweep files, so what goes into them must stay as it is. Where release 0.1.0 took in too
+much or too little, `first_code_hash` still gives its value, by which its files are known.
 """
 
 import copyreg
 import dis
 import hashlib
 import importlib.util
+import os
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from itertools import chain
+from itertools import chain, pairwise
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 from rumormill.coordinator.network import Network
-from rumormill.node.declaring import ATTRIBUTE, UNDECLARED, declaration_of
 
+from ..planning.shipping import hidden_generator
 from ..planning.user_code import is_users, nested_codes
 
 ATOMS = (type(None), bool, int, float, complex, str, bytes)
@@ -45,6 +47,10 @@ def code_hash(value: object) -> str:
     return digest(_Walk().text(value), "c")
 
 
+def first_code_hash(value: object) -> str:
+    return digest(_FirstWalk().text(value), "c")
+
+
 class _Walk:
     """Describes a value in a way that rests on no address, path, line number or hash order."""
 
@@ -67,24 +73,89 @@ class _Walk:
         if type(value) is dict:
             return sorted(self.apart(key) + self.text(item) for key, item in value.items())
         if isinstance(value, FunctionType):
-            return list(map(self.text, _function(value)))
+            return list(map(self.text, self.function(value)))
         if isinstance(value, CodeType):
-            shape = value.co_argcount, value.co_kwonlyargcount, value.co_varnames, value.co_exceptiontable
-            return list(map(self.text, (value.co_code, value.co_consts, value.co_names, shape)))
+            return list(map(self.text, self.code(value)))
         if isinstance(value, ModuleType):
-            return [self.text(_members(value))] if is_users(value) else [value.__name__]
+            return [self.text(_members(value))] if self.is_users(value) else [value.__name__]
         if isinstance(value, type):
-            own = () if _installed(value.__module__) else (value.__bases__, _members(value))
+            own = () if self.installed(value.__module__) else (value.__bases__, _members(value))
             return [value.__qualname__, *map(self.text, own)]
-        return list(map(self.text, _state(value)))
+        return list(map(self.text, self.state(value)))
 
     def apart(self, value: Any) -> str:
         """For members of a set: what was seen of one must not colour the next, since they have no order."""
         if type(value) in ATOMS:
             return ascii(value)
-        walk = _Walk()
+        walk = type(self)()
         walk.seen = _Overlay(self.seen)
         return walk.text(value)
+
+    def is_users(self, module: ModuleType) -> bool:
+        return is_users(module)
+
+    def installed(self, module_name: object) -> bool:
+        module = sys.modules.get(str(module_name))
+        return module is not None and module_name != "__main__" and not self.is_users(module)
+
+    def function(self, function: FunctionType) -> Iterator[object]:
+        module = function.__globals__.get("__name__", "")
+        built_in = module.startswith("rumormill.node.") and declaration_of(function) is not UNDECLARED
+        cells = None if built_in else function.__closure__
+        for cell in cells or ():  # also of a library's wrapper, which may hold the user's function
+            with suppress(ValueError):  # not yet filled
+                yield cell.cell_contents
+        if self.installed(module) and vars(sys.modules[module]) is function.__globals__:  # not made by exec
+            yield "rumormill" if module.startswith("rumormill.") else module, function.__qualname__
+            return
+        members = vars(function)
+        if ATTRIBUTE in members and declaration_of(function) is UNDECLARED:  # copied by functools.wraps
+            members = {key: v for key, v in members.items() if key not in (ATTRIBUTE, "__signature__")}
+        yield from (function.__code__, function.__defaults__, function.__kwdefaults__, members)
+        for step in chain.from_iterable(map(dis.get_instructions, nested_codes(function.__code__))):
+            if step.opname in ("LOAD_GLOBAL", "LOAD_NAME") and step.argval in function.__globals__:
+                yield function.__globals__[step.argval]
+            elif step.opname == "IMPORT_NAME":
+                yield self.imported(step.argval)
+
+    def imported(self, name: str) -> object:
+        """A module that a function imports when it runs may not be loaded yet, so its file stands for it."""
+        with suppress(ImportError, ValueError, OSError, SyntaxError):
+            if (spec := importlib.util.find_spec(name)) and spec.origin:
+                stand_in = ModuleType(name)
+                stand_in.__file__ = spec.origin
+                if self.is_users(stand_in):
+                    with open(spec.origin, "rb") as file:
+                        return self.source(file.read())
+        return None
+
+    def source(self, text: bytes) -> object:
+        return compile(text, "", "exec", dont_inherit=True)
+
+    def code(self, code: CodeType) -> Iterable[object]:
+        if "__firstlineno__" not in code.co_names:
+            return _compiled(code)
+        # From Python 3.13 a class body holds its line number, among constants whose order it affects.
+        steps = [(step.opname, step.argval) for step in dis.get_instructions(code)]
+        return [this for this, after in pairwise(steps) if after != ("STORE_NAME", "__firstlineno__")]
+
+    def state(self, value: object) -> list[object]:
+        return [] if hidden_generator(value) else _state(value)
+
+
+class _FirstWalk(_Walk):
+    def is_users(self, module: ModuleType) -> bool:
+        file = getattr(module, "__file__", None) or ".py"
+        return is_users(module) and file.endswith(".py") and f"-packages{os.sep}" not in file
+
+    def source(self, text: bytes) -> object:
+        return text
+
+    def code(self, code: CodeType) -> Iterable[object]:
+        return _compiled(code)
+
+    def state(self, value: object) -> list[object]:
+        return _state(value)
 
 
 class _Overlay(dict[int, tuple[object, str]]):
@@ -98,42 +169,9 @@ class _Overlay(dict[int, tuple[object, str]]):
         return self.under[key]
 
 
-def _installed(module_name: object) -> bool:
-    module = sys.modules.get(str(module_name))
-    return module is not None and module_name != "__main__" and not is_users(module)
-
-
-def _function(function: FunctionType) -> Iterator[object]:
-    module = function.__globals__.get("__name__", "")
-    built_in = module.startswith("rumormill.node.") and declaration_of(function) is not UNDECLARED
-    cells = None if built_in else function.__closure__
-    for cell in cells or ():  # also of a library's wrapper, which may hold the user's function
-        with suppress(ValueError):  # not yet filled
-            yield cell.cell_contents
-    if _installed(module) and vars(sys.modules[module]) is function.__globals__:  # and not made by exec
-        yield "rumormill" if module.startswith("rumormill.") else module, function.__qualname__
-        return
-    members = vars(function)
-    if ATTRIBUTE in members and declaration_of(function) is UNDECLARED:  # copied by functools.wraps
-        members = {key: v for key, v in members.items() if key not in (ATTRIBUTE, "__signature__")}
-    yield from (function.__code__, function.__defaults__, function.__kwdefaults__, members)
-    for step in chain.from_iterable(map(dis.get_instructions, nested_codes(function.__code__))):
-        if step.opname in ("LOAD_GLOBAL", "LOAD_NAME") and step.argval in function.__globals__:
-            yield function.__globals__[step.argval]
-        elif step.opname == "IMPORT_NAME":
-            yield _source_of(step.argval)
-
-
-def _source_of(name: str) -> bytes | None:
-    """A module that a function imports when it runs may not be loaded yet, so its file stands for it."""
-    with suppress(ImportError, ValueError, OSError):
-        if (spec := importlib.util.find_spec(name)) and spec.origin:
-            stand_in = ModuleType(name)
-            stand_in.__file__ = spec.origin
-            if is_users(stand_in):
-                with open(spec.origin, "rb") as file:
-                    return file.read()
-    return None
+def _compiled(code: CodeType) -> Iterable[object]:
+    shape = code.co_argcount, code.co_kwonlyargcount, code.co_varnames, code.co_exceptiontable
+    return code.co_code, code.co_consts, code.co_names, shape
 
 
 def _members(owner: object) -> dict[str, Any]:

@@ -11,11 +11,13 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
+from multiprocessing import resource_tracker
 from pathlib import Path
 from typing import Any
 
 import loky
+import loky.backend.resource_tracker
 
 from . import SweepError
 
@@ -30,8 +32,7 @@ class Worker:
         self.executor = loky.ProcessPoolExecutor(
             1, initializer=_settle_in, initargs=(os.getpid(), folder), env=ENVIRONMENT
         )
-        with _deaf_to_ctrl_c():
-            self.started: Future[int] = self.executor.submit(os.getpid)
+        self.started: Future[int] = self.executor.submit(os.getpid)
 
 
 class LocalPool:
@@ -50,15 +51,18 @@ class LocalPool:
     def submit(self, function: Callable[..., Any], *arguments: Any) -> Future[Any]:
         future: Future[Any]
         try:
-            worker = self.idle.pop() if self.idle else Worker(self.folder)
+            if not self.idle:
+                with _deaf_to_ctrl_c():
+                    self.idle.append(Worker(self.folder))
         except OSError as error:
             raise SweepError(f"cannot start a worker process: {error}. Try fewer workers.") from None
+        worker = self.idle[-1]
         try:
             future = worker.executor.submit(function, *arguments)
         except BrokenProcessPool as error:  # it died while idle
             future = Future()
             future.set_exception(error)
-        self.busy[future] = worker
+        self.busy[future] = self.idle.pop()
         return future
 
     def died(self, future: Future[Any]) -> bool:
@@ -84,7 +88,7 @@ class LocalPool:
             with suppress(Exception):
                 worker.executor.shutdown(kill_workers=True)
         for worker in self.idle:
-            worker.executor.shutdown()
+            worker.executor.shutdown(kill_workers=not worker.started.done())
 
 
 @contextmanager
@@ -111,15 +115,19 @@ def _allow_open_files(count: int) -> None:
 
 @contextmanager
 def _deaf_to_ctrl_c() -> Iterator[None]:
-    """A process that starts in here inherits the mask, so Ctrl-C finds no moment to print its traceback."""
-    if sys.platform == "win32":
+    """Holds Ctrl-C back until the end, so that it finds no worker half made, to print a traceback."""
+    with ExitStack() as stack:
+        if threading.current_thread() is threading.main_thread() and signal.getsignal(signal.SIGINT):
+            pressed: list[int] = []
+            stack.callback(lambda: signal.raise_signal(signal.SIGINT) if pressed else None)
+            handler = signal.signal(signal.SIGINT, lambda number, _: pressed.append(number))
+            stack.callback(signal.signal, signal.SIGINT, handler)
+        if sys.platform != "win32":  # the worker inherits the mask
+            for tracker in resource_tracker, loky.backend.resource_tracker:
+                tracker.ensure_running()  # each unblocks the signal as it starts
+            mask = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+            stack.callback(signal.pthread_sigmask, signal.SIG_SETMASK, mask)
         yield
-    else:
-        before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
-        try:
-            yield
-        finally:
-            signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def _settle_in(parent: int, folder: Path) -> None:

@@ -7,7 +7,7 @@ from pyroaring import BitMap
 
 from . import SweepError
 from .reader import Reader
-from .settings import Settings
+from .settings import Listing, Settings
 from .table import Row, canonical, describe
 
 # For each hash, the cells that name what it is the hash of. In one file, one name must mean one thing.
@@ -18,13 +18,15 @@ class Done:
     def __init__(self, settings: Settings, seeds: Sequence[int]) -> None:
         self.settings, self.seeds = settings, seeds
         self.releases: set[str] = set()
+        self.code_hashes: dict[str, str] = {}
+        """For the new rows of a setting whose old rows have the same code under its first hash."""
         self._places: dict[str, BitMap] = defaultdict(BitMap)  # in `seeds`: about a bit for each row
 
     def read(self, reader: Reader, append: bool, allow_changes: bool) -> None:
         seeds, listings = self.seeds, self.settings.listings
         places = None if isinstance(seeds, range) else {seed: place for place, seed in enumerate(seeds)}
         meant = {
-            _name(setting.cells, column): setting.cells[column]
+            _name(setting.cells, column): _hashes(listings[setting.cells["setting"]], column)
             for setting in (self.settings if append else ())
             for column in NAMED_BY
         }
@@ -36,9 +38,11 @@ class Done:
                     "Choose another file, or add to this one with --append (append=True)."
                 )
             for column in () if allow_changes else NAMED_BY:
-                now = getattr(listing, column) if listing else meant.get(_name(row, column))
-                if now not in (None, row[column] or ""):
+                now = _hashes(listing, column) if listing else meant.get(_name(row, column))
+                if now and (row[column] or "") not in now:
                     raise _changed(row, column, reader.name)
+            if listing and row["code_hash"] == listing.first_code_hash != listing.code_hash:
+                self.code_hashes[row["setting"]] = row["code_hash"]
             if listing and row["seed"] in (places or seeds):
                 self.releases.add(row["release"])
                 self._places[row["setting"]].add(places[row["seed"]] if places else seeds.index(row["seed"]))
@@ -49,6 +53,10 @@ class Done:
     def left(self, setting: str) -> Iterator[int]:
         done = self._places.get(setting, ())
         return (seed for place, seed in enumerate(self.seeds) if place not in done)
+
+
+def _hashes(listing: Listing, column: str) -> tuple[str, ...]:
+    return (listing.graph_hash,) if column == "graph_hash" else (listing.code_hash, listing.first_code_hash)
 
 
 def _name(cells: Row, column: str) -> tuple[str, ...]:

@@ -1,7 +1,8 @@
 """A setting is all of a run but its seed. Each is checked, named and packed before anything is written."""
 
 import pickle
-from collections.abc import Callable, Iterator, Mapping
+import warnings
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import product
 from math import prod
@@ -15,12 +16,18 @@ from ..errors import OptionError
 from ..planning.fault_specs import FORMS, find_label, parse_fault
 from ..planning.job import plan
 from ..planning.loading import resolve
-from ..planning.user_code import load_function, ship
+from ..planning.shipping import Packer, ship_plain
+from ..planning.user_code import load_function
 from .axes import NO_FAULTS, Axes, FaultPlan, FromFile, Variant
 from .cells import abridged, as_literal, fault_text, is_literal, rerun, runs_code
-from .fingerprints import code_hash, graph_hash
+from .fingerprints import code_hash, first_code_hash, graph_hash
 from .parcels import Spool, Stored
 from .table import describe, setting_of
+
+OWN_GENERATOR = (
+    "your code holds a random generator of its own. Each run gets a copy, and so draws the same numbers "
+    "from it whatever its seed. Use node.random."
+)
 
 
 @dataclass(frozen=True)
@@ -28,6 +35,7 @@ class Setting:
     cells: dict[str, Any]  # all that is known of its rows before they run
     network: Stored
     options: Stored
+    first_code_hash: str
 
 
 @dataclass(frozen=True, slots=True)
@@ -36,6 +44,7 @@ class Listing:
 
     graph_hash: str
     code_hash: str
+    first_code_hash: str
     size: int  # nodes and edges
     setting: Stored
 
@@ -47,6 +56,7 @@ class Ground:
     topology: Topology
     network: Network
     plain: bool  # its labels are made of built-in types
+    classes: Collection[type]  # the user's own, among its labels
     stored: Stored
     reading: Mapping[str, Any]
     cells: dict[str, Any]
@@ -91,7 +101,9 @@ class Settings:
             "graph_hash": hashed,
         }
         plain = all(map(is_literal, network.labels.values()))
-        return Ground(topology, network, plain, self.spool.put(_pickled(network, plain)), reading, cells)
+        _pickled(list(network.labels.values()), plain, finder := Packer())
+        stored = self.spool.put(_pickled(network, plain, Packer(finder.classes)))
+        return Ground(topology, network, plain, finder.classes, stored, reading, cells)
 
     def _setting(self, ground: Ground, variant: Variant, k: Any, faults: FaultPlan) -> Setting:
         labels = ground.network.uids
@@ -111,6 +123,7 @@ class Settings:
         code += [fault for fault in job.setup.faults if runs_code(fault)]
         specs = " + ".join(map(fault_text, faults.faults, job.setup.faults)) or NO_FAULTS
         losses = [fault.rate for fault in job.setup.faults if isinstance(fault, Loss)]
+        hashed = code + [specs] * bool(faults.name)
         cells = ground.cells | {
             "algorithm": variant.name,
             "function": "" if variant.origin == variant.name else variant.origin,
@@ -122,17 +135,20 @@ class Settings:
             "rumors": abridged(as_literal(rumors)) if rumors else "",
             "max_rounds": job.options.get("max_rounds"),
             "until": options["until"],
-            "code_hash": code_hash(code + [specs] * bool(faults.name)) if code or faults.name else "",
+            "code_hash": code_hash(hashed) if hashed else "",
             "rerun": rerun(job, variant, faults.faults, ground.reading),
         }
         cells["setting"] = setting_of(cells)
+        first = first_code_hash(hashed) if hashed else ""
         if not code and ground.plain and is_literal(rumors):
-            return Setting(cells, ground.stored, self.spool.put(pickle.dumps(options)))
+            return Setting(cells, ground.stored, self.spool.put(ship_plain(options)), first)
         # Carrying code is slow, and the same code serves on every topology that has the same nodes.
         key = id(variant), k, id(faults), repr([source, list(rumors or ()), job.setup.faults])
         if key not in self._packed:
-            self._packed[key] = self.spool.put(_pickled(options, plain=False))
-        return Setting(cells, ground.stored, self._packed[key])
+            self._packed[key] = self.spool.put(_pickled(options, False, packer := Packer(ground.classes)))
+            if packer.generators:
+                warnings.warn(OWN_GENERATOR, stacklevel=1)
+        return Setting(cells, ground.stored, self._packed[key], first)
 
     def _list(self, setting: Setting) -> None:
         """A setting given twice runs once. Two that would look alike in the rows are refused."""
@@ -140,7 +156,8 @@ class Settings:
         earlier = self.listings.get(cells["setting"])
         if earlier is None:
             stored, size = self.spool.put(pickle.dumps(setting)), cells["nodes"] + cells["edges"]
-            self.listings[cells["setting"]] = Listing(cells["graph_hash"], cells["code_hash"], size, stored)
+            hashes = cells["graph_hash"], cells["code_hash"], setting.first_code_hash
+            self.listings[cells["setting"]] = Listing(*hashes, size, stored)
         elif earlier.graph_hash != cells["graph_hash"]:
             raise OptionError(f"two graphs are named {cells['topology']!r}. Pass a dict of name: graph.")
         elif earlier.code_hash != cells["code_hash"]:
@@ -150,9 +167,9 @@ class Settings:
             )
 
 
-def _pickled(value: object, plain: bool) -> bytes:
+def _pickled(value: object, plain: bool, packer: Packer) -> bytes:
     try:
-        return pickle.dumps(value) if plain else ship(value)
+        return ship_plain(value) if plain else packer.pack(value)
     except Exception as error:
         raise OptionError(
             f"this cannot be sent to a worker process: {error}. Your functions, the globals that they use "

@@ -129,7 +129,9 @@ def run_sweep(
         try:
             with showing(meter) if progress and meter.work_left else nullcontext():
                 for run, cells in Dispatcher(pool, spool).outcomes(runs):
-                    output.add(row := _row(run, cells))
+                    row = _row(run, cells)
+                    row["code_hash"] = done.code_hashes.get(row["setting"], row["code_hash"])
+                    output.add(row)
                     meter.advance(row["nodes"] + row["edges"], row["status"] == "complete")
                     result.ran += 1
         except KeyboardInterrupt:

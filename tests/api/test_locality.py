@@ -1,13 +1,19 @@
+import os
+import pickle
 import random
 import subprocess
 import sys
 import threading
+from dataclasses import dataclass
 
 import networkx as nx
 import pytest
+from click.testing import CliRunner
 
 import rumormill as rm
+from rumormill.cli import main
 from rumormill.planning.catalog import CATALOG
+from rumormill.planning.user_code import load_function
 
 BOARD = {}
 GRAPH = nx.path_graph(4)
@@ -97,14 +103,14 @@ def test_a_reference_to_a_graph_is_caught(cheat):
         rm.check_local(GRAPH, cheat)
 
 
-def test_what_cannot_be_sent_to_another_process_is_replayed_here_with_a_warning():
+def test_what_cannot_be_sent_to_another_process_is_replayed_here():
     lock = threading.Lock()
 
     async def locked(node):
         with lock:
             return random.random()
 
-    with pytest.warns(UserWarning, match="fresh process"), pytest.raises(rm.RuleViolation):
+    with pytest.raises(rm.RuleViolation):
         rm.check_local("path:2", locked)
 
 
@@ -131,3 +137,95 @@ except rm.RuleViolation as error:
     (tmp_path / "script.py").write_text(source)
     done = subprocess.run([sys.executable, "script.py"], cwd=tmp_path, capture_output=True, text=True)
     assert (done.stdout, done.stderr) == ("top\ncomplete\n0 1\n", "")
+
+
+LOCKED = """
+import threading
+from dataclasses import dataclass
+lock, seen = threading.Lock(), set()
+async def honest(node):
+    with lock:
+        return node.uid
+async def cheat(node):
+    with lock:
+        seen.add(node.uid)
+    await node.exchange(None)
+    return len(seen)
+"""
+
+
+def test_a_check_that_fell_back_to_one_process_never_says_local(tmp_path):
+    (file := tmp_path / "locked.py").write_text(LOCKED)
+    honest = CliRunner().invoke(main, ["check-local", "path:3", "-a", f"{file}:honest"])
+    assert honest.exit_code == 2
+    assert honest.stdout.startswith("Not checked in full: the algorithm cannot be sent")
+    assert "Local" not in honest.output
+    cheat = CliRunner().invoke(main, ["check-local", "path:3", "-a", f"{file}:cheat"])
+    assert cheat.exit_code == 1
+    assert "output was 3 in the network, but 1 alone" in cheat.stderr
+    with pytest.warns(UserWarning, match="locality is not shown.*fresh process"):
+        assert rm.check_local("path:3", load_function(f"{file}:honest")).ok
+
+
+@pytest.mark.parametrize("name", ["script", "my-packages/script.py"])
+def test_code_is_the_users_whatever_its_file_is_called(tmp_path, name):
+    (tmp_path / "my-packages").mkdir()
+    (tmp_path / name).write_text("""
+import networkx as nx, rumormill as rm
+GRAPH = nx.path_graph(3)
+async def peek(node):
+    return len(GRAPH)
+rm.check_local(GRAPH, peek)
+""")
+    done = subprocess.run([sys.executable, name], cwd=tmp_path, capture_output=True, text=True)
+    assert "refers to a networkx graph, through `GRAPH`" in done.stderr
+
+
+@dataclass
+class Tags:
+    names: set
+
+
+async def orders_strings(node):
+    tags = Tags({f"tag {node.uid} {i}" for i in range(12)})
+    inbox = await node.exchange(pickle.dumps(tags), call=node.neighbors[0])
+    return tags, [list(pickle.loads(message).names) for _, message in inbox]
+
+
+def test_the_order_of_a_set_of_strings_is_no_cheating():
+    assert rm.check_local("path:2", orders_strings).ok
+
+
+def test_a_channel_through_a_file_or_the_environment_is_not_taken_for_that_order(tmp_path, monkeypatch):
+    name = str(tmp_path / "board")
+    monkeypatch.setenv("BOARD", "")
+
+    async def by_file(node):
+        late = os.path.exists(name)
+        await node.exchange(None)
+        open(name, "w").close()
+        return late
+
+    async def by_environment(node):
+        if node.uid == 1:
+            os.environ["BOARD"] = "here"
+        await node.exchange(None)
+        return os.environ["BOARD"]
+
+    for cheat in by_file, by_environment:
+        with pytest.raises(rm.RuleViolation, match="output was"):
+            rm.check_local("path:2", cheat)
+
+
+def test_a_node_that_waits_for_ever_alone_is_named(monkeypatch):
+    monkeypatch.setattr("rumormill.locality.check.LEAST_PATIENCE", 1)
+    arrived = set()
+
+    async def spin(node):
+        arrived.add(node.uid)
+        await node.exchange(None)
+        while len(arrived) < 2:
+            pass
+
+    with pytest.raises(rm.RuleViolation, match=r"alone, it got stuck.*test_locality.py, line \d+"):
+        rm.check_local("path:2", spin)

@@ -1,6 +1,7 @@
 import os
 import signal
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import psutil
@@ -55,6 +56,20 @@ def test_the_same_command_resumes(how, launch, gated, held, wait_for, table, cli
     assert Path("runs.csv").read_bytes().startswith(saved)
     assert [int(row["seed"]) for row in table("runs.csv")] == list(range(14))
     assert len(Path("started").read_text()) == 14 + 2  # only the two runs that were under way ran twice
+
+
+@posix
+def test_ctrl_c_while_the_first_worker_starts_prints_no_traceback(launch, wait_for):
+    def importing():
+        with suppress(psutil.Error):
+            workers = [child for child in process.children() if "popen_loky" in " ".join(child.cmdline())]
+            return workers and workers[0].cpu_times().user >= 0.03
+
+    process = launch("sweep", "karate", "--seeds", 10**6, "--workers", 1, "-o", "runs.csv")
+    wait_for(importing)
+    os.killpg(process.pid, signal.SIGINT)
+    assert "Traceback" not in "".join(process.communicate(timeout=90))
+    assert process.returncode == 130
 
 
 @posix

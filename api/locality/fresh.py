@@ -1,0 +1,117 @@
+"""What the fresh process does: it replays each node alone, in a fork of its own."""
+
+import random
+import sys
+from collections.abc import Callable, Iterable
+from functools import partial
+from itertools import islice
+from typing import Any
+
+import trio
+
+from rumormill.coordinator.emulation import open_emulation
+from rumormill.node import Algorithm
+
+from ..planning.shipping import unshipped
+from .alone import Difference, relive
+from .apart import Lost, Stuck, apart
+from .diary import Diary, Life
+from .reach import reachable
+
+MOST_STORES = 8  # shared containers that are searched for leftovers
+RETRIALS = 3
+WAYS_OUT = ("open", "socket.connect", "socket.sendto", "sqlite3.connect", "subprocess.Popen", "os.mkdir")
+
+
+def examine(algorithm: bytes, setup: bytes | None, lives: list[Life], patience: float) -> Difference | None:
+    """`algorithm` and `setup` were shipped before the run. A node may take `patience` seconds alone."""
+    trio.run(trio.lowlevel.checkpoint)  # what Trio sets up on first use is then done once, not in each fork
+    found = _replay(algorithm, lives, patience)
+    if found and setup and all(_agrees_here(algorithm, setup, patience) for _ in range(RETRIALS)):
+        return None
+    return found
+
+
+def first(differences: Iterable[Difference | None]) -> Difference | None:
+    return min(filter(None, differences), default=None)
+
+
+def _replay(shipped: bytes, lives: list[Life], patience: float) -> Difference | None:
+    replays: list[Callable[[Life], Difference | None]] = [partial(_with_state_as_it_was, shipped)]
+    with unshipped(shipped) as algorithm:
+        replays += [partial(_without_leftovers, shipped, i) for i in range(len(_stores(algorithm)))]
+    for replay in replays:
+        differences = []
+        for life in lives:
+            try:
+                differences.append(apart(partial(replay, life), patience))
+            except Lost as lost:
+                if replay is replays[0]:  # otherwise it may only have missed a constant
+                    return Difference(life.turns[0].round, life.uid, _fate(lost))
+                break
+        if found := first(differences):
+            return found
+    return None
+
+
+def _fate(lost: Lost) -> str:
+    if isinstance(lost, Stuck):
+        return f"alone, it got stuck in this round or a later one{lost.place and f', at {lost.place}'}"
+    return f"alone, it ended its process in this round or a later one: {lost}"
+
+
+def _with_state_as_it_was(shipped: bytes, life: Life) -> Difference | None:
+    with unshipped(shipped) as algorithm:
+        return trio.run(relive, algorithm, life)
+
+
+def _without_leftovers(shipped: bytes, index: int, life: Life) -> Difference | None:
+    """An earlier run may have filled a shared container already, and then a cheat finds all it needs there.
+
+    So empty it. If the node writes something that was there before, those were leftovers and no constants,
+    and the node must do without the others'.
+    """
+    with unshipped(shipped) as algorithm:
+        path, store = _stores(algorithm)[index]
+        before = list(store)
+        store.clear()
+        difference = trio.run(relive, algorithm, life)
+    if difference and any(item in before for item in store):
+        return difference._replace(
+            what=f"{difference.what}, once `{path}` was emptied of an earlier run's entries"
+        )
+    return None
+
+
+def _stores(algorithm: Algorithm) -> list[tuple[str, Any]]:
+    found = ((path, v) for path, v in reachable(algorithm) if isinstance(v, dict | list | set) and v)
+    return list(islice(found, MOST_STORES))
+
+
+def _agrees_here(algorithm: bytes, setup: bytes, patience: float) -> bool:
+    """Each Python has its own order for a set of strings, so the whole network is run again in this one."""
+    try:
+        lives = apart(partial(_record, setup), patience)
+    except Lost:
+        return False
+    return lives is not None and _replay(algorithm, lives, patience) is None
+
+
+def _record(shipped: bytes) -> list[Life] | None:
+    """None if agreement would prove nothing: it may come by luck, or from a file that the first run left."""
+    diary, suspect = Diary(), []
+
+    def watch(event: str, arguments: tuple[Any, ...]) -> None:
+        if event in WAYS_OUT and not (event == "open" and ".py" in str(arguments[0])):
+            suspect.append(event)
+
+    async def play() -> None:
+        async with open_emulation(setup, [diary]) as emulation:
+            while emulation.status() is None:
+                await emulation.step()
+
+    with unshipped(shipped) as setup:
+        luck = random.getstate()
+        sys.addaudithook(watch)
+        trio.run(play)
+    return None if suspect or random.getstate() != luck else list(diary.lives.values())
