@@ -6,10 +6,10 @@ import io
 import pickle
 import random
 import sys
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from contextlib import ExitStack, contextmanager
 from operator import attrgetter
-from types import FunctionType, ModuleType
+from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import cloudpickle
@@ -42,6 +42,8 @@ class Packer(cloudpickle.Pickler):  # type: ignore[misc]
 
     def reducer_override(self, value: Any) -> Any:
         kind = type(value)
+        if kind is CodeType:  # cloudpickle may drop the name of the file, which an error should give
+            return _code, (*self.dispatch_table[kind](value), value.co_filename)
         if kind is CACHED and _travels(value):
             return _cached, (value.__wrapped__, value.cache_parameters())
         if kind is functools.cached_property:  # it holds a lock
@@ -125,6 +127,10 @@ def _travels(cached: Any) -> bool:
         return is_users(module) or attrgetter(cached.__qualname__)(module) is not cached
     except AttributeError:
         return True
+
+
+def _code(make: Callable[..., CodeType], arguments: tuple[Any, ...], file: str) -> CodeType:
+    return make(*arguments).replace(co_filename=file)
 
 
 def _cached(function: FunctionType, parameters: dict[str, Any]) -> object:
