@@ -16,6 +16,10 @@ from .node import Algorithm
 
 Hops: TypeAlias = int | Literal["all"]
 Model: TypeAlias = Literal["gossip", "local"]
+# From each UID's neighbors, each UID's label, and the user's inputs by UID (or None), to the inputs by UID.
+Inputs: TypeAlias = Callable[
+    [Mapping[int, tuple[int, ...]], Mapping[int, Any], Mapping[int, Any] | None], Mapping[int, Any]
+]
 
 ATTRIBUTE = "_rumormill_declaration"  # on the function, so that it goes wherever the function is sent
 
@@ -104,6 +108,7 @@ class Declaration:
     told: str = ""
     n_beyond_one_hop: bool = False
     parameters: Mapping[str, Parameter] = field(default_factory=dict)
+    inputs: Inputs | None = None
     finishes: Callable[[Facts], bool] = lambda facts: True
     patience: Callable[[Facts], int] = lambda facts: 0
 
@@ -123,6 +128,7 @@ def declare(
     told: str = "nothing",
     n_beyond_one_hop: bool = False,
     parameters: Mapping[str, Parameter | str] | None = None,
+    inputs: Inputs | None = None,
     finishes: Callable[[Facts], bool] | bool = True,
     patience: Callable[[Facts], int] = lambda facts: 10 * facts.n * facts.L,
 ) -> None:
@@ -134,6 +140,7 @@ def declare(
     stated            a paper's figures for "rounds" or "iterations", proven or not
     n_beyond_one_hop  it is told n when k > 1, although its parameter n has a default
     parameters        for each name a Parameter, or just its meaning
+    inputs            checks the inputs that it needs, and makes them where the user gives none
     finishes          false if its nodes cannot know that they are done, so that the goal ends the run
     patience          the rounds to wait for it where it has no bound
     """
@@ -166,6 +173,7 @@ def declare(
         told=told,
         n_beyond_one_hop=n_beyond_one_hop,
         parameters=described,
+        inputs=inputs,
         finishes=finishes if callable(finishes) else partial(_always, finishes),
         patience=patience,
     )

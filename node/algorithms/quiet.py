@@ -12,7 +12,7 @@ i² - j, and slot j of PULL is round i² + j - 1. Three things change.
 
 from math import isqrt
 
-from rumormill.node import Inbox, Node, RumorSet, declare
+from rumormill.node import Inbox, Node, declare
 from rumormill.node.algorithms.choice import CHOICE, Choice, choose
 from rumormill.node.algorithms.further_hops import beyond_one_hop, tree_bound
 from rumormill.node.algorithms.schedule import log_n_iterations, size
@@ -21,48 +21,47 @@ from rumormill.node.algorithms.schedule import log_n_iterations, size
 @beyond_one_hop(halves=1)
 async def quiet(node: Node, choice: Choice = "smallest") -> None:
     u: dict[int, int] = {}
-    R = node.own
-    if not node.neighbors:
+    R = S = node.own
+    heard = node.rumors
+    strangers = node.neighbors - heard  # not heard at all
+
+    def hear(inbox: Inbox) -> None:
+        nonlocal S, heard, strangers
+        for _, (fresh, riding) in inbox:
+            S |= fresh
+            heard |= riding
+        node.rumors = heard
+        if strangers and not (strangers := strangers - heard):
+            node.finish()
+
+    if not strangers:
         node.finish()
     while True:
         S = node.own
         if unheard := node.neighbors - R:
             i = iteration(node.round)
             node.phase("link", iteration=i)
-            u[i] = node.link(choose(choice, node, unheard - node.rumors or unheard))
+            u[i] = node.link(choose(choice, node, strangers or unheard))
         else:
             node.phase("listen")
-            S = hear(node, await node.listen((S, node.rumors)), S)
+            hear(await node.listen((S, heard)))
             i = iteration(node.round - 1)
-        slots = range(1, i * i - node.round + 1)  # those of this PUSH that are still to come
+        slots = range(1, i * i - node.round + 1)  # those still to come in this PUSH
         for j in reversed(slots):
-            node.phase("PUSH", j, i)
-            S = hear(node, await node.exchange((S, node.rumors), u.get(j)), S)
+            node.phase("PUSH", j, iteration=i)
+            hear(await node.exchange((S, heard), u.get(j)))
         for j in slots:
             node.phase("PULL", j)
-            S = hear(node, await node.exchange((S, node.rumors), u.get(j)), S)
-        while node.round < i * (i + 1):  # whoever called in PUSH will call again
+            hear(await node.exchange((S, heard), u.get(j)))
+        while node.round < i * (i + 1):  # whoever called in PUSH calls again
             node.phase("listen")
-            S = hear(node, await node.listen((S, node.rumors), until=i * (i + 1)), S)
+            hear(await node.listen((S, heard), until=i * (i + 1)))
         R |= S
 
 
 def iteration(round: int) -> int:
     """The i with i(i - 1) ≤ round < i(i + 1)."""
     return (isqrt(4 * round + 1) + 1) // 2
-
-
-def hear(node: Node, inbox: Inbox, S: RumorSet) -> RumorSet:
-    """Returns S with the fresh sets of the inbox. What rides along goes to `node.rumors`."""
-    heard = before = node.rumors
-    for _, (fresh, riding) in inbox:
-        S |= fresh
-        heard |= riding
-    if heard is not before:
-        node.rumors = heard
-        if not node.neighbors - heard:
-            node.finish()
-    return S
 
 
 declare(

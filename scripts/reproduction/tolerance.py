@@ -4,8 +4,8 @@ from statistics import mean
 
 import rumormill as rm
 
-ALGORITHMS = ["tree", "tree-lean", "round-robin", "deterministic", "randomized", "template", "periodic"]
-ALGORITHMS += ["natural", "push", "pull", "push-pull", "quasirandom", "robust"]
+ALGORITHMS = ["tree", "tree-lean", "quiet", "round-robin", "deterministic", "randomized", "template"]
+ALGORITHMS += ["periodic", "natural", "push", "pull", "push-pull", "quasirandom", "robust"]
 NETWORK, SEEDS, PATIENCE = "regular:32,4", 20, 3_000
 PLANS: dict[str, list[rm.Fault]] = {
     "30% loss": [rm.Loss(0.3)],
