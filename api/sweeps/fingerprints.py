@@ -18,6 +18,7 @@ from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 from rumormill.coordinator.network import Network
+from rumormill.node.declaring import ATTRIBUTE, UNDECLARED, declaration_of
 
 from ..planning.shipping import hidden_generator
 from ..planning.user_code import is_users, nested_codes
