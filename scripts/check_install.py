@@ -4,22 +4,14 @@ Both come from the last commit, so a file that was never added shows up as missi
 """
 
 import json
-import subprocess
 import sys
 import tempfile
 import venv
 from pathlib import Path
 
-from environment import ROOT
+from environment import ROOT, call
 
 FOLDERS = {"api": "", "coordinator": "coordinator/", "node": "node/", "topologies": "topologies/"}
-
-
-def call(*command: str | Path, cwd: Path) -> str:
-    done = subprocess.run(command, cwd=cwd, capture_output=True, text=True)
-    if done.returncode:
-        sys.exit(f"{done.stdout}{done.stderr}failed: {' '.join(map(str, command))}")
-    return done.stdout
 
 
 def check(requirement: str, home: Path) -> None:

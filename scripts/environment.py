@@ -51,6 +51,13 @@ def prepare(*extras: str) -> None:
     STAMP.write_text(json.dumps(wanted))
 
 
+def call(*command: str | Path, cwd: Path = ROOT) -> str:
+    done = subprocess.run(command, cwd=cwd, capture_output=True, text=True)
+    if done.returncode:
+        sys.exit(f"{done.stdout}{done.stderr}failed: {' '.join(map(str, command))}")
+    return done.stdout
+
+
 def launch(*arguments: str) -> NoReturn:
     """Hands over to the environment's Python, so that signals and the exit status are its own."""
     command = [str(PYTHON), *arguments]

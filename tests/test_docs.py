@@ -33,6 +33,8 @@ def text(page):
 
 @pytest.mark.parametrize("page", PAGES, ids=name)
 def test_snippets(page, shell, capsys):
+    if "rm.plot(" in "".join(block[3] for block in BLOCK.finditer(text(page))):
+        pytest.importorskip("matplotlib")
     scope = {"__name__": "__main__"}
     for block in BLOCK.finditer(text(page)):
         skipped, language, code, printed = block.groups()

@@ -105,7 +105,9 @@ def circles(sources):
                 graph.add_edge(path, f"{package.as_posix()}/__init__.py")
     for path in list(graph):  # a package that imports by name may import any of its files
         if path.endswith("__init__.py") and "import_module" in sources.get(path, ""):
-            graph.add_edges_from((path, other) for other in sources if Path(other).parent == Path(path).parent)
+            graph.add_edges_from(
+                (path, other) for other in sources if Path(other).parent == Path(path).parent
+            )
     graph.remove_edges_from(list(nx.selfloop_edges(graph)))
     for knot in nx.strongly_connected_components(graph):
         if len(knot) > 1:
@@ -155,7 +157,10 @@ BREACHES = [
     (upward_imports, {"api/utilities/a.py": ""}),
     (circles, {"node/a.py": "from . import b", "node/b.py": "def later():\n    from .a import b"}),
     (circles, {"node/a.py": "from .b import c", "node/b.py": "if TYPE_CHECKING:\n    from .a import d"}),
-    (circles, {"node/a.py": "from .b.c import d", "node/b/c.py": "", "node/b/__init__.py": "from .. import a"}),
+    (
+        circles,
+        {"node/a.py": "from .b.c import d", "node/b/c.py": "", "node/b/__init__.py": "from .. import a"},
+    ),
     (circles, {"api/cli/a.py": "from . import main"}),
     (misspelt_imports, {"node/a.py": "from rumormill.node import Node"}),
     (misspelt_imports, {"coordinator/a.py": "from ..node import Node"}),

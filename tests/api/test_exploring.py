@@ -1,7 +1,6 @@
 import itertools
 
 import networkx as nx
-import numpy
 import pytest
 
 import rumormill as rm
@@ -84,7 +83,7 @@ def test_a_search_with_no_goal_says_so():
 
 
 def test_the_printed_test_imports_what_its_values_need():
-    graph = nx.relabel_nodes(nx.path_graph(2), numpy.int64)
+    graph = nx.relabel_nodes(nx.path_graph(2), pytest.importorskip("numpy").int64)
     found = rm.explore(graph, "round-robin", faults=[rm.Loss(0.5)], rumors={0: float("inf")})
     with pytest.raises(AssertionError):
         pasted(found)()

@@ -12,7 +12,7 @@ import pytest
 import trio
 
 import rumormill as rm
-from rumormill import memory
+from rumormill.running import memory
 
 KARATE = {"status": "complete", "nodes": 34, "edges": 78, "iterations": 2, "rounds": 12, "bound": 84}
 

@@ -5,7 +5,6 @@ import sys
 import time
 from pathlib import Path
 
-import psutil
 import pytest
 from click.testing import CliRunner
 
@@ -56,6 +55,7 @@ def wait_for():
 @pytest.fixture
 def launch():
     """Starts `rumormill ...` in a process group of its own, as a shell would."""
+    psutil = pytest.importorskip("psutil")
     started = []
 
     def start(*words, **options):

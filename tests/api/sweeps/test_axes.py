@@ -1,4 +1,3 @@
-import numpy as np
 import pytest
 
 import rumormill as rm
@@ -72,6 +71,7 @@ def test_a_parameter_goes_to_the_algorithms_that_take_it():
 
 
 def test_numpy_arrays_serve_as_axes():
+    np = pytest.importorskip("numpy")
     given = axes(algorithms="natural", seeds=np.arange(2), p=np.array([0.5, 1.0]))
     assert repr([given.seeds, [v.params for v in given.variants]]) == "[[0, 1], [{'p': 0.5}, {'p': 1.0}]]"
 

@@ -8,11 +8,12 @@ from contextlib import suppress
 from pathlib import Path
 
 import networkx as nx
-import psutil
 import pytest
-from distributed import Client
 
 import rumormill as rm
+
+Client = pytest.importorskip("distributed").Client
+psutil = pytest.importorskip("psutil")
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals")
 LOOPBACK = ["--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0", "--no-dashboard"]

@@ -1,11 +1,11 @@
 from pathlib import Path
 
-import pandas as pd
 import pytest
-from matplotlib.figure import Figure
 
 import rumormill as rm
 from rumormill.sweeps.table import setting_of
+
+Figure = pytest.importorskip("matplotlib.figure").Figure
 
 NO_LOSS = {"loss": 0, "algorithm": ["tree-lean", "push-pull"]}
 
@@ -15,6 +15,7 @@ def lines(figure):
 
 
 def change(path, edit):
+    pd = pytest.importorskip("pandas")
     frame = pd.read_csv(path, dtype=str, keep_default_na=False).head(48)
     edit(frame)
     frame["setting"] = [setting_of(row) for row in frame.to_dict("records")]
@@ -22,6 +23,7 @@ def change(path, edit):
 
 
 def test_medians_spread_and_bound_agree_with_pandas(stored):
+    pd = pytest.importorskip("pandas")
     figure = rm.plot(stored, where=NO_LOSS)
     frame = pd.read_csv(stored).query("loss == 0")
     drawn, [ax] = lines(figure), figure.axes
@@ -37,6 +39,7 @@ def test_medians_spread_and_bound_agree_with_pandas(stored):
 
 
 def test_runs_that_differ_in_more_than_the_seed_share_a_point_only_when_asked(stored):
+    pd = pytest.importorskip("pandas")
     where = {"algorithm": "push-pull"}
     assert set(lines(rm.plot(stored, where=where))) == {"push-pull, loss:0.0", "push-pull, loss:0.25"}
     pooled = pd.read_csv(stored).query("algorithm == 'push-pull'").groupby("nodes").rounds.median()
@@ -44,6 +47,8 @@ def test_runs_that_differ_in_more_than_the_seed_share_a_point_only_when_asked(st
 
 
 def test_runs_that_did_not_complete_are_marked_and_never_averaged_in(stored):
+    pd = pytest.importorskip("pandas")
+
     def time_out(frame):
         failed = (frame.nodes == "32") | ((frame.nodes == "16") & (frame.seed != "0"))
         frame.loc[failed, ["status", "rounds"]] = "timeout", "9999"
@@ -58,6 +63,7 @@ def test_runs_that_did_not_complete_are_marked_and_never_averaged_in(stored):
 
 
 def test_a_sweep_in_which_nothing_completed_is_still_drawn(stored):
+    pd = pytest.importorskip("pandas")
     change(stored, lambda frame: frame.update(pd.DataFrame({"status": ["timeout"] * 48})))
     figure = rm.plot(stored, where={"algorithm": "push-pull"}, out="none.svg")
     assert [text.get_text() for text in figure.axes[0].texts] == ["4/4"] * 6
@@ -91,6 +97,7 @@ def test_a_parameter_is_an_axis_and_a_name_is_not_markup(stored):
 
 
 def test_a_column_of_the_users_own_is_an_axis(stored):
+    pd = pytest.importorskip("pandas")
     pd.read_csv(stored).eval("half = nodes / 2").eval("load = calls / nodes").to_csv(stored)
     drawn = lines(
         rm.plot(stored, "half", "load", where={"loss": 0, "algorithm": "tree-lean"}, by="algorithm")

@@ -4,7 +4,6 @@ import io
 import unicodedata
 from contextlib import nullcontext
 
-import pandas as pd
 import pytest
 
 import rumormill as rm
@@ -20,7 +19,7 @@ def rewritten(text, change=lambda rows: rows, **dialect):
 
 
 def by_pandas(text, **options):
-    return pd.read_csv(io.StringIO(text)).to_csv(**options)
+    return pytest.importorskip("pandas").read_csv(io.StringIO(text)).to_csv(**options)
 
 
 def edit(path, column, cell):
@@ -147,6 +146,7 @@ def test_totals_and_doubled_rows_are_not_counted(stored):
 
 
 def test_a_file_less_a_column_can_be_read_but_not_added_to(stored):
+    pd = pytest.importorskip("pandas")
     pd.read_csv(stored).drop(columns=["rerun", "graph_hash"]).to_csv(stored)
     assert len(rm.Sweep(stored)) == 53
     with pytest.raises(rm.SweepError, match="lost its column rerun"):

@@ -4,7 +4,6 @@ import sys
 from contextlib import suppress
 from pathlib import Path
 
-import psutil
 import pytest
 
 import rumormill as rm
@@ -24,6 +23,7 @@ posix = pytest.mark.skipif(sys.platform == "win32", reason="sends POSIX signals"
 
 
 def gone(process):
+    psutil = pytest.importorskip("psutil")
     try:
         return process.status() == psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
@@ -107,8 +107,7 @@ def test_a_torn_row_is_run_again_and_more_seeds_add_to_the_file(stored, table):
 
 
 def test_rows_are_added_the_way_a_spreadsheet_left_the_file(stored):
-    import pandas as pd
-
+    pd = pytest.importorskip("pandas")
     frame = pd.read_csv(stored).head(48).iloc[::-1, ::-1].assign(note="one\r\ntwo")
     text = frame.to_csv(sep=";", decimal=",", lineterminator="\r\n", index=False)
     stored.write_bytes(text.removesuffix("\r\n").encode("utf-16"))

@@ -9,7 +9,6 @@ from itertools import product
 from pathlib import Path
 
 import networkx as nx
-import pandas as pd
 import pytest
 
 import rumormill as rm
@@ -35,7 +34,7 @@ def test_rows_are_what_single_runs_give_and_pandas_reads_them():
         alone = rm.run(topology, algorithm, k=k, faults=plans[plan], seed=seed).as_dict()
         assert {name: rows[key][name] for name in alone} == alone
 
-    frame = pd.read_csv(sweep)
+    frame = pytest.importorskip("pandas").read_csv(sweep)
     assert frame["rounds"].sum() == sum(row["rounds"] for row in sweep)
     assert set(frame["loss"]) == {0, 0.25}
     assert not frame.select_dtypes("number").columns.intersection(["setting", "graph_hash"]).size
@@ -168,7 +167,7 @@ def test_code_that_cannot_travel_is_refused():
 
 def test_the_summary_agrees_with_pandas(stored):
     lines = [line.split() for line in str(rm.Sweep(stored)).splitlines()]
-    frame = pd.read_csv(stored).query("algorithm != 'shaky'")
+    frame = pytest.importorskip("pandas").read_csv(stored).query("algorithm != 'shaky'")
     for key, rounds in frame.groupby(["topology", "algorithm", "faults"])["rounds"]:
         figures = ["25", "4/4", f"{rounds.median():g}", f"{rounds.min():g}..{rounds.max():g}"]
         assert [*key, *figures] in [line[:7] for line in lines]
