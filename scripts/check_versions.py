@@ -53,7 +53,7 @@ def passes(title: str, python: Path, requirements: list[str], home: Path) -> boo
     call(python, "-m", "venv", home)
     call(home / "bin/python", "-m", "pip", "install", "--quiet", *requirements)
     done = subprocess.run(
-        [home / "bin/pytest", "-q", "-p", "no:cacheprovider", *(sys.argv[1:] or CORE)],
+        [home / "bin/pytest", "-q", "-rfE", "-p", "no:cacheprovider", *(sys.argv[1:] or CORE)],
         cwd=ROOT,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
