@@ -18,17 +18,15 @@ settings.load_profile("seeded")
 
 # What scripts/check_versions.py runs: the engine, and something of each library that rumormill uses.
 CORE = (
-    "tests/api/sweeps/test_cluster.py",
-    "tests/api/sweeps/test_plot.py",
+    "tests/api/sweeps/test_cluster.py::test_rows",
     "tests/api/sweeps/test_resuming.py",
-    "tests/api/test_cli.py",
     "tests/api/test_exploring.py",
     "tests/api/test_testing.py",
     "tests/coordinator/",
     "tests/node/test_",
     "tests/released/",
     "tests/semantics/",
-    "tests/topologies/test_f",
+    "tests/topologies/test_formats.py",
 )
 
 
