@@ -57,8 +57,8 @@ def _path(n: int) -> list[Point]:
 
 
 def _torus(rows: int, columns: int) -> list[Point]:
-    """Rows are rings about one centre, so that few edges have to cross the picture."""
-    return [point for row in range(rows) for point in _circle(columns, 1 + 2 * row / rows)]
+    """A grid: the viewer leads an edge from end to end of a row off one side, and in at the other."""
+    return _grid(rows, columns) if min(rows, columns) > 1 else _circle(rows * columns)
 
 
 def _hypercube(dimensions: int) -> list[Point]:

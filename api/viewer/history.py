@@ -13,8 +13,12 @@ from rumormill.coordinator.faults import Crash, Cut
 
 from ..tracing.frames import Record
 from ..tracing.rounds import links_of
+from ..tracing.values import restore
+from .fields import Fields
 from .knowledge import Knowledge
+from .mail import Mail
 from .outages import Fate, Outages, Pair
+from .texts import Texts
 
 Span: TypeAlias = dict[str, Any]
 
@@ -29,6 +33,9 @@ class History:
         self.needs: list[list[Any]] = [[] for _ in self.index]  # by node: [frame, lacking, wanted]
         self.spans: dict[str, list[Span]] = {k: [] for k in ("links", "finished", "halted", "down", "cuts")}
         self.memory: defaultdict[int, list[Span]] = defaultdict(list)  # the spans that amnesia would end
+        self.texts = Texts(self.index)
+        self.fields = Fields(self.texts, [set(self.numbers(others)) for others in knowledge.graph.values()])
+        self.mail = Mail(self.index, outages)
         self.note_needs()
 
     @property
@@ -37,8 +44,9 @@ class History:
 
     def take(self, record: Record, fates: dict[Fate, list[Pair]]) -> None:
         calls: dict[str, list[int]] = {fate: self.numbers(chain(*pairs)) for fate, pairs in fates.items()}
-        self.calls.append(calls | ({"besides": self.numbers(record["besides"])} if record["besides"] else {}))
+        self.calls.append(calls)
         self.events += (len(record["calls"]) + len(record["besides"])) // 2
+        self.mail.take(record)
         self.note_faults()
         self.note_links(record)
         for kind in "finished", "halted":
@@ -50,7 +58,7 @@ class History:
     def note_faults(self) -> None:
         for crash in self.outages.crashes:
             node = self.index[crash.node]
-            self.spans["down"].append(self.span(crash, node=node))
+            self.spans["down"].append(self.span(crash, node=node, forget=crash.forget))
             for span in self.memory.pop(node, []) if crash.forget else ():
                 span["until"] = self.frame
         for cut in self.outages.cuts:
@@ -60,6 +68,12 @@ class History:
     def note_links(self, record: Record) -> None:
         for u, v, iteration in links_of(record, self.index):
             self.remember("links", u, to=v, iteration=iteration)
+
+    def note_last_outputs(self, outputs: dict[int, bytes | str]) -> None:
+        finished = {span["node"]: span["from"] for span in self.spans["finished"]}
+        for uid, stored in outputs.items():
+            node = self.index[uid]
+            self.fields.take("output", node, finished.get(node, self.frame), restore(stored))
 
     def note_rumors(self) -> None:
         for uid, before in self.knowledge.before.items():
@@ -92,4 +106,15 @@ class History:
         return ([span["iteration"] for span in spans if "to" in span] for spans in self.memory.values())
 
     def as_dict(self) -> dict[str, Any]:
-        return {"calls": self.calls, "heard": self.heard, "needs": self.needs, **self.spans}
+        return {
+            "calls": self.calls,
+            "heard": self.heard,
+            "needs": self.needs,
+            "mail": self.mail.frames,
+            "contents": False,
+            "logs": [],
+            "requests": [],
+            "weights": None,
+            "byzantine": [],
+            **self.spans,
+        }

@@ -28,7 +28,7 @@ def save_html(trace: Trace, path: str | os.PathLike[str]) -> None:
 
 
 def assemble(story: Story) -> str:
-    style = _static("colors.css") + _static("page.css")
+    style = "".join(map(_static, ["colors.css", "page.css", "presenting.css"]))
     script = "".join(_modules("main.js", {}).values())
     return Template(_static("page.html")).substitute(
         title=html.escape(story["title"]),

@@ -26,8 +26,8 @@ class Page:
 
     def _repr_html_(self) -> str:
         return (
-            f'<iframe title="rumormill viewer" sandbox="allow-scripts" allow="fullscreen *" width="100%" '
-            f'height="{self.height}" style="border:1px solid #8884;box-sizing:border-box" '
+            f'<iframe title="rumormill viewer" sandbox="allow-scripts allow-downloads" allow="fullscreen *" '
+            f'width="100%" height="{self.height}" style="border:1px solid #8884;box-sizing:border-box" '
             f'srcdoc="{html.escape(self.html)}"></iframe>'
         )
 

@@ -60,12 +60,17 @@ def _tell(trace: Trace) -> Story:
                 )
     if history and trace.end and "links" in trace.end:
         history.note_links(trace.end)
+    if history and trace.end:
+        history.note_last_outputs(trace.end.get("outputs", {}))
 
     return {
         "title": captions.title(trace),
         "facts": captions.facts(trace),
         **captions.ending(trace, frames[-1]),
         "k": trace.k,
+        "model": "gossip",
+        "rumors": trace.algorithm != "local" and (trace.k is not None or any(f["heard"] for f in frames)),
+        "failure": None,
         "bound": trace.bound,
         "builtIn": trace.header["built_in"],
         "faulty": bool(trace.faults),
@@ -105,6 +110,8 @@ def _network(trace: Trace, history: History) -> dict[str, Any]:
         "edges": history.numbers(chain(*trace.network.edges())),
         "source": history.index.get(header["source"]),
         "witness": _builds_trees(trace, history),
+        "texts": history.texts.entries,
+        **history.fields.as_dict(f"{trace.params.get('program', trace.algorithm)}", trace.status == "wrong"),
         **history.as_dict(),
     }
 

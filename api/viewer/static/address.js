@@ -4,8 +4,13 @@ const EMBEDDED = location.protocol === "about:"; // a notebook's frame has no ad
 
 export function readAddress() {
   const fields = new URLSearchParams(location.hash.slice(1));
-  const round = /^\d+$/.test(fields.get("round")) ? Number(fields.get("round")) : null;
-  return { round, lens: fields.get("lens"), node: fields.get("node") };
+  const round = /^\d+$/.test(fields.get("round"))
+    ? Number(fields.get("round"))
+    : fields.get("round") === "start"
+      ? -1
+      : null;
+  const keys = ["lens", "node", "view", "color", "label", "edges", "present"];
+  return { round, ...Object.fromEntries(keys.map((key) => [key, fields.get(key)])) };
 }
 
 let addressTimer;

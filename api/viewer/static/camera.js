@@ -5,7 +5,7 @@ import { clamp, extent } from "./numbers.js";
 export class Camera {
   constructor(layout) {
     this.layout = layout;
-    this.box = extent(layout.points);
+    this.box = extent([...layout.points, ...layout.exits.values()]);
     this.fit();
   }
 

@@ -4,11 +4,40 @@ import { byId, html, rem, svg } from "./dom.js";
 import { clamp } from "./numbers.js";
 import { counted, figure } from "./words.js";
 
+const MOST_BANDS = 40;
 const FAR = 3; // a bound over so many times the run goes beyond a break in the axis
 
 const shareOf = (part, whole) => (whole ? part / whole : 1);
 
-function seriesOf({ frames, k }) {
+/** How many nodes have each value of a field, as bands that lie on one another. */
+function bandsOf(field, { nodes, last }) {
+  const counts = new Map(field.values.map((text) => [text, new Int32Array(last + 1)]));
+  for (const changes of Object.values(field.changes)) {
+    changes.forEach(([frame, text], i) => {
+      if (counts.has(text)) counts.get(text)[frame] += 1;
+      if (counts.has(changes[i - 1]?.[1])) counts.get(changes[i - 1][1])[frame] -= 1;
+    });
+  }
+  const heights = new Int32Array(last + 1);
+  const bands = [...counts].flatMap(([text, steps]) => {
+    if (field.color(text) === "paper") return [];
+    let count = 0;
+    const tops = steps.map((step, frame) => (heights[frame] += count += step));
+    return [
+      {
+        key: "value",
+        fill: field.color(text),
+        share: ({ at }) => tops[at] / nodes.length,
+        area: true,
+        stepped: true,
+      },
+    ];
+  });
+  return bands.reverse();
+}
+
+function seriesOf({ frames, k, rumors, model }, network) {
+  const field = network?.fields.color;
   const most = frames.reduce((top, frame) => Math.max(top, frame.calls), 1);
   const ofNodes = (key) => ({
     key,
@@ -30,13 +59,15 @@ function seriesOf({ frames, k }) {
       share: heard,
       read: percent,
       area: true,
+      absent: !rumors || field,
     },
-    { ...ofNodes("satisfied"), name: "nodes lack nothing", absent: !k },
-    { ...ofNodes("finished"), name: "finished", absent: k && !frames.some((frame) => frame.finished) },
-    { ...ofCalls("calls"), name: "calls", area: true },
+    { ...ofNodes("satisfied"), name: "nodes lack nothing", absent: !k || !rumors },
+    { ...ofNodes("finished"), name: "finished", absent: !frames.some((frame) => frame.finished) },
+    { ...ofCalls("calls"), name: model === "local" ? "messages" : "calls", area: true },
     { ...ofCalls("failed"), name: "failed", area: true, absent: !frames.some((frame) => frame.failed) },
   ];
-  return { series: series.filter((one) => !one.absent), most };
+  const bands = field && field.values.length <= MOST_BANDS ? bandsOf(field, network) : [];
+  return { series: series.filter((one) => !one.absent), bands, most };
 }
 
 /** 1, 2 or 5 times a power of ten. */
@@ -48,19 +79,26 @@ function roundStep(least) {
 export class Chart {
   #index = 0;
 
-  constructor(story, go) {
-    Object.assign(this, { story, element: byId("chart"), ...seriesOf(story) });
-    this.#makeReadings();
+  constructor(story, network, go) {
+    Object.assign(this, { story, network, element: byId("chart") });
+    this.choose();
     new ResizeObserver(() => this.#draw()).observe(byId("plot"));
     const seek = (event) => {
       const at = (event.clientX - this.element.getBoundingClientRect().left - this.left) / this.perRound;
-      go(Math.round((at * (story.frames.length - 1)) / (story.frames.at(-1).at || 1)));
+      go(Math.ceil((at * (story.frames.length - 1)) / (story.frames.at(-1).at || 1)));
     };
     this.element.onpointerdown = (event) => {
       this.element.setPointerCapture(event.pointerId);
       seek(event);
     };
     this.element.onpointermove = (event) => this.element.hasPointerCapture(event.pointerId) && seek(event);
+  }
+
+  /** Follows the field that the nodes are colored by. */
+  choose() {
+    Object.assign(this, seriesOf(this.story, this.network));
+    this.#makeReadings();
+    this.#draw();
   }
 
   show(index) {
@@ -98,6 +136,7 @@ export class Chart {
   #draw() {
     const { frames, bound, faulty } = this.story;
     const { clientWidth: width, clientHeight: height } = byId("plot");
+    if (!height) return;
     const em = rem();
     const rounds = frames.at(-1).at;
     const broken = bound > FAR * Math.max(rounds, 4);
@@ -106,7 +145,9 @@ export class Chart {
     this.left = Math.max(3, 0.5 * figure(this.most).length + 0.6) * em;
     const words =
       bound === null
-        ? "no proven bound"
+        ? this.story.rumors
+          ? "no proven bound"
+          : ""
         : `bound${faulty ? " without faults" : ""}: ${counted(bound, "round")}`;
     const beyond = broken ? Math.min(0.48 * em * words.length, width / 3) : 0;
     this.perRound = Math.max(1, right - this.left - beyond) / span;
@@ -114,7 +155,7 @@ export class Chart {
     const upper = { top: 1.15 * em, bottom: lower.top - clamp(0.06 * height, 0.45 * em, 2 * em) };
 
     const parts = [...this.#iterations(floor, em), ...this.#axes(upper, lower, span, right, em)];
-    for (const one of this.series) parts.push(this.#path(one, one.lower ? lower : upper));
+    for (const one of [...this.bands, ...this.series]) parts.push(this.#path(one, one.lower ? lower : upper));
     this.future = svg("rect", {
       class: "future",
       y: upper.top - 2,
@@ -174,13 +215,13 @@ export class Chart {
     ]);
     const y = lower.bottom + em;
     const step = roundStep((4 * em) / this.perRound);
-    for (let at = step; at <= span; at += step)
-      parts.push(svg("text", { x: this.#x(at), y, "text-anchor": "middle" }, figure(at)));
-    return [...parts, svg("text", { x: 0, y }, "rounds run")];
+    for (let at = 0; at < span; at += step)
+      parts.push(svg("text", { x: this.#x(at + 0.5), y, "text-anchor": "middle" }, figure(at)));
+    return [...parts, svg("text", { x: 0, y }, "round")];
   }
 
   /** Progress holds from the end of one round, so it is a line through those. Calls fill their round. */
-  #path({ key, share, area, lower }, { top, bottom }) {
+  #path({ key, share, area, lower, stepped, fill }, { top, bottom }) {
     const { frames } = this.story;
     const point = (at, frame) =>
       `${this.#x(at).toFixed(1)} ${(bottom - share(frame) * (bottom - top)).toFixed(1)}`;
@@ -188,10 +229,12 @@ export class Chart {
     const kept = frames.filter((_, i) => i % stride === 0 || i === frames.length - 1);
     const points = kept.flatMap((frame, i) => [
       ...(lower && i ? [point(kept[i - 1].at, frame)] : []),
+      ...(stepped && i ? [point(frame.at, kept[i - 1])] : []),
       point(frame.at, frame),
     ]);
     return svg("path", {
       class: `series ${key}`,
+      ...(fill && { fill: fill === "neutral" ? "var(--neutral)" : fill }),
       d: `M${points.join("L")}${area ? `V${bottom}H${this.left}z` : ""}`,
     });
   }

@@ -4,6 +4,9 @@ import { byId, html } from "./dom.js";
 import { hasPositions } from "./layout.js";
 import { SPEEDS } from "./player.js";
 import { watchPointer } from "./pointer.js";
+import { savePicture } from "./saving.js";
+import { ROLES } from "./viewer.js";
+import { shortened } from "./words.js";
 
 export function wireControls(viewer) {
   const { player } = viewer;
@@ -20,9 +23,10 @@ export function wireControls(viewer) {
     theme: () => {
       const { dataset } = document.documentElement;
       dataset.theme = dataset.theme === "dark" ? "light" : "dark";
-      viewer.stage?.recolor();
-      viewer.redrawLegend();
+      viewer.restyle();
     },
+    present: () => viewer.present(!viewer.presenting),
+    caption: () => document.body.classList.toggle("reading"),
   });
   byId("fullscreen").hidden = !document.fullscreenEnabled;
   byId("scrub").max = player.last;
@@ -35,7 +39,7 @@ export function wireControls(viewer) {
   // A button that was clicked gives up the focus, or Space would press it again and not play.
   addEventListener("click", (event) => event.detail && event.target.closest("button")?.blur());
   addEventListener("hashchange", () => viewer.open());
-  addEventListener("resize", () => viewer.redrawLegend());
+  addEventListener("resize", () => viewer.legend?.show(true));
   if (viewer.network) wireStage(viewer);
 }
 
@@ -43,12 +47,35 @@ function onClick(actions) {
   for (const [id, action] of Object.entries(actions)) byId(id).onclick = action;
 }
 
+function wireFields(viewer) {
+  for (const role of Object.keys(ROLES)) {
+    const [select, choices] = [byId(`by-${role}`), viewer.choices(role)];
+    const none = role === "color" && viewer.story.rumors ? "rumors heard" : "nothing";
+    const names = choices.map((choice) =>
+      choice === "all" ? "all fields" : shortened(choice?.name ?? none, 24),
+    );
+    select.append(...names.map((name) => html("option", {}, name)));
+    select.parentElement.hidden = choices.length === 1;
+    select.onchange = () => {
+      viewer.dress(role, choices[select.selectedIndex]);
+      select.blur();
+    };
+  }
+}
+
 function wireStage(viewer) {
-  const { stage, network } = viewer;
+  const { stage, timeline, network, player } = viewer;
   onClick({
-    "zoom-in": () => stage.look((camera) => camera.magnify(1.4)),
-    "zoom-out": () => stage.look((camera) => camera.magnify(1 / 1.4)),
-    fit: () => stage.look((camera) => camera.fit()),
+    "zoom-in": () => viewer.picture.magnify(1.4),
+    "zoom-out": () => viewer.picture.magnify(1 / 1.4),
+    fit: () => [stage, timeline].forEach((picture) => picture.fit()),
+    "save-svg": () => savePicture(viewer, "svg"),
+    "save-png": () => savePicture(viewer, "png"),
+    "as-scale": () => {
+      const { color } = network.fields;
+      color.scale = !color.scale;
+      viewer.dress("color", color);
+    },
     arrange: () => {
       stage.arrange(!stage.usesGiven);
       byId("arrange").setAttribute("aria-pressed", !stage.usesGiven);
@@ -59,9 +86,21 @@ function wireStage(viewer) {
     button.hidden = !viewer.lenses.includes(button.dataset.lens);
     button.onclick = () => viewer.choose(button.dataset.lens);
   }
+  for (const button of byId("views").children) button.onclick = () => viewer.setView(button.dataset.view);
+  wireFields(viewer);
+  const describe = (thing) => viewer.details.summary({ frame: player.frame, ...thing });
   watchPointer(stage, {
-    pick: (node) => viewer.pick(node),
-    describe: (node) => viewer.details.summary(node, viewer.player.frame),
+    describe,
+    pick: (thing) => (thing?.message ? viewer.pickMessage(thing.message) : viewer.pick(thing?.node ?? null)),
+  });
+  watchPointer(timeline, {
+    describe,
+    pick: (thing) => {
+      if (!thing) viewer.pick(null);
+      else if (thing.message) viewer.pickMessage(thing.message, "cause");
+      else if (thing.node === undefined) player.go(thing.frame);
+      else viewer.pickEvent(thing.node, thing.frame);
+    },
   });
 
   const field = byId("find");

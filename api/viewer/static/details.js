@@ -1,118 +1,259 @@
-// The side panel's words: the round, the picked rumor, or what the picked node knows.
+// The side panel's words: the round, or the picked rumor, node, message or causal past.
 
 import { byId, html } from "./dom.js";
+import { FATE_WORDS, Panel } from "./panel.js";
+import { hopsFrom } from "./numbers.js";
 import { counted, figure, moment, shortened } from "./words.js";
 
-const MOST_CHIPS = 12;
+const CALL_WORDS = { lost: "lost", late: "delayed", unanswered: "unanswered", doubled: "duplicated" };
+
+/** "9, 4 lost, 1 delayed". */
+function tally(items, words, all = items.length) {
+  const counts = Object.entries(words).map(([fate, word]) => [
+    items.filter((item) => item.fate === fate).length,
+    word,
+  ]);
+  return [
+    figure(all),
+    ...counts.flatMap(([count, word]) => (count ? [`${figure(count)} ${word}`] : [])),
+  ].join(", ");
+}
 
 export class Details {
-  #opened = new Set(); // the rows that list all their nodes
-
-  constructor(network, pick) {
-    Object.assign(this, { network, pick, element: byId("details") });
+  constructor(viewer) {
+    Object.assign(this, { network: viewer.network, panel: new Panel(viewer), element: byId("details") });
   }
 
-  show(lens, frame, picked) {
-    this.again = () => this.show(lens, frame, picked);
-    // The witness tree gets the room, unless the picked node's knowledge is what was asked for.
-    this.element.hidden = this.network.data.witness && picked !== null && ["all", "tree"].includes(lens);
-    if (this.element.hidden) return;
-    const describe = { all: this.#round, rumor: this.#rumor, node: this.#node }[lens];
-    const { title, rows, hint } = describe.call(this, frame, picked);
-    const cells = Object.entries(rows).filter(([, value]) => value !== undefined);
-    const terms = cells.flatMap(([term, value]) => {
-      return [html("dt", {}, term), html("dd", { "data-row": term }, ...this.#cut(term, value))];
-    });
-    this.element.replaceChildren(
-      html("h2", {}, ...title),
-      html("dl", {}, ...terms),
-      ...(hint ? [html("p", {}, hint)] : []),
-    );
-  }
-
-  /** A few lines on a node, for the tooltip. */
-  summary(node, frame) {
-    return [this.network.name(node), this.#identity(node), this.#state(node, frame)].join("\n");
-  }
-
-  #round(frame, picked) {
+  show({ lens, frame, picked, message, reach }) {
     const { network } = this;
-    const calls = network.calls(frame);
-    const count = (fate) => calls.filter((call) => call.fate === fate).length;
-    const mishaps = Object.entries({
-      lost: "lost",
-      late: "delayed",
-      unanswered: "unanswered",
-      doubled: "duplicated",
-    })
-      .filter(([fate]) => count(fate))
-      .map(([fate, word]) => `, ${figure(count(fate))} ${word}`);
+    // The witness tree gets the room, unless something else was asked for.
+    const tree =
+      lens === "tree" || (lens === "all" && network.rumors && network.data.witness && picked !== null);
+    this.element.hidden = tree && !message;
+    if (this.element.hidden) return;
+    let about;
+    if (message) about = this.#message(message);
+    else if (lens === "rumor") about = this.#rumor(frame, picked);
+    else if (picked === null) about = this.#round(frame);
+    else about = this.#node(frame, picked, lens === "node");
+    const rows = [...about.rows, ...(reach && !message ? [["Causes", this.#past(reach, picked)]] : [])];
+    const hint = about.hint ? [html("p", {}, about.hint)] : [];
+    this.element.replaceChildren(html("h2", {}, ...about.title), this.panel.rows(rows), ...hint);
+  }
+
+  /** A few lines for the tooltip. */
+  summary({ node, message, frame }) {
+    const { network } = this;
+    if (message) {
+      const way = `${network.name(message.from)} → ${network.name(message.to)}`;
+      return [`${way}, ${this.#journey(message)}`, network.caption(message, 200)].join("\n").trim();
+    }
+    if (node === undefined) return "";
+    const held = network.fields.whole.filter((field) => field.at(node, frame) !== undefined).slice(0, 8);
+    const values = held.map((field) => `${field.name}: ${field.brief(field.at(node, frame), 60)}`);
+    const logs = network.data.logs.filter((log) => log.node === node && log.frame === frame).slice(0, 4);
+    const lines = [network.name(node), this.#identity(node), this.#status(node, frame), ...values];
+    return [...lines, ...logs.map(({ text }) => `“${shortened(text, 120)}”`)].join("\n");
+  }
+
+  #round(frame) {
+    const { network, panel } = this;
+    const { data, fields, rumors } = network;
     const links = network.spans("links", frame);
     const made = links.filter((link) => link.from === frame).length;
-    const learners = network.data.heard.filter((changes) =>
-      changes.some(([at, gained]) => at === frame && gained.length),
+    const learnt = (changes) => changes.some(([at, gained]) => at === frame && gained.length);
+    const sent = network.local ? network.mail.sent(frame) : [];
+    const ever = (kind, contents) => (data[kind].length ? contents : undefined);
+    const changed = [...(fields.stirred.get(frame) ?? [])].filter(
+      (node) => fields.changes(node, frame).length,
     );
-    const ever = (kind, value) => (network.data[kind].length ? value : undefined);
+    const witnesses = frame === network.last ? network.witnesses : [];
+    changed.sort((a, b) => witnesses.includes(b) - witnesses.includes(a) || a - b);
+    const inFrame = (key, kind, make) => {
+      const now = data[kind].filter((item) => item.frame === frame);
+      return now.length
+        ? panel.list(key, now, (item, i) => html("div", {}, panel.chip(item), ...make(item, i)))
+        : undefined;
+    };
+    const start = rumors ? "At the start, each node has its own rumor" : "At the start";
     return {
-      title: [frame ? `In ${moment(frame)}` : "At the start, each node has its own rumor"],
-      rows: {
-        Calls: figure(calls.length) + mishaps.join(""),
-        News: `reached ${counted(learners.length, "node")}`,
-        Links: ever("links", `${figure(links.length)}, ${figure(made)} of them new`),
-        Crashed: ever(
-          "down",
-          [...network.nodesThatAre("down", frame)].map((node) => ({ node })),
-        ),
-        Cuts: ever("cuts", figure(network.spans("cuts", frame).length)),
-      },
-      hint: picked === null && "Click a node to see what it knows, or to follow its rumor.",
+      title: [frame ? `In ${moment(frame)}` : start],
+      rows: [
+        ["Witness", witnesses.length ? panel.chips("Witness", witnesses, "witness") : undefined],
+        [
+          "Changed",
+          frame && fields.all.length
+            ? panel.list("Changed", changed, (node) => this.#change(node, frame), 4)
+            : undefined,
+        ],
+        ["Log", inFrame("Logs", "logs", ({ text }, i) => panel.text(`log ${i}`, text))],
+        ["Requests", inFrame("Requests", "requests", ({ text }, i) => panel.value(`request ${i}`, text))],
+        network.local
+          ? ["Messages", tally(sent, FATE_WORDS, sent.filter(({ fate }) => fate !== "doubled").length)]
+          : ["Calls", tally(network.calls(frame), CALL_WORDS)],
+        ["News", rumors ? `reached ${counted(data.heard.filter(learnt).length, "node")}` : undefined],
+        ["Links", ever("links", `${figure(links.length)}, ${figure(made)} of them new`)],
+        ["Crashed", ever("down", panel.chips("Crashed", [...network.nodesThatAre("down", frame)]))],
+        ["Cuts", ever("cuts", figure(network.spans("cuts", frame).length))],
+      ],
+      hint: rumors
+        ? "Click a node to see what it knows, or to follow its rumor."
+        : "Click a node or a message to look inside it.",
     };
   }
 
+  #change(node, frame) {
+    const words = this.network.fields.changes(node, frame).map(({ field, was, is }) => {
+      const [before, after] = [was, is].map((text) => (text === undefined ? "none" : field.brief(text, 24)));
+      return `${field.name} ${was === undefined ? "" : `${before} → `}${after}`;
+    });
+    return html("div", {}, this.panel.chip({ node }), shortened(words.join(", "), 160));
+  }
+
   #rumor(frame, rumor) {
-    const { network } = this;
+    const { network, panel } = this;
     const holders = network.holders(rumor, frame);
     const waiting = [...network.audience(rumor, frame)]
       .filter((node) => !holders.has(node))
       .sort((a, b) => a - b);
-    const fresh = [...holders.values()].filter((stay) => frame && stay.from === frame);
+    const fresh = [...holders.values()]
+      .filter((stay) => frame && stay.from === frame)
+      .map(({ node }) => node);
+    const { payload } = network.nodes[rumor];
     return {
-      title: ["The rumor of ", this.#name(rumor)],
-      rows: {
-        Payload: network.nodes[rumor].payload,
-        "Heard by": `${figure(holders.size)} of ${counted(network.nodes.length, "node")}`,
-        "Just heard by": fresh.map(({ node }) => ({ node, style: "heard" })),
-        "Must still reach": network.k ? waiting.map((node) => ({ node, style: "unheard" })) : undefined,
-      },
+      title: ["The rumor of ", panel.name(rumor)],
+      rows: [
+        ["Payload", payload && panel.text("Payload", payload)],
+        ["Heard by", `${figure(holders.size)} of ${counted(network.nodes.length, "node")}`],
+        ["Just heard by", panel.chips("Just heard by", fresh, "heard")],
+        ["Must still reach", network.k ? panel.chips("Must still reach", waiting, "unheard") : undefined],
+      ],
     };
   }
 
-  #node(frame, node) {
-    const { network } = this;
-    const { heard, inbox, callee, links } = network.viewOf(node, frame);
-    const neighbors = network.neighbors[node];
-    const news = [...heard.values()].filter((since) => frame && since === frame).length;
-    const finished = network.nodesThatAre("finished", frame).has(node);
+  /** With `alone`, only what the node itself can know. */
+  #node(frame, node, alone) {
+    const { network, panel } = this;
+    const { mail, data } = network;
+    const own = (kind) => data[kind].filter((item) => item.node === node && item.frame <= frame).reverse();
+    const dated = (key, items, make) =>
+      items.length
+        ? panel.list(key, items, (item, i) => html("div", {}, panel.round(item.frame), ...make(item, i)))
+        : undefined;
+    const got = mail
+      .delivered(frame)
+      .filter(({ to }) => to === node)
+      .sort((a, b) => a.from - b.from);
+    const sent = mail.sent(frame).filter(({ from, fate }) => from === node && fate !== "doubled");
+    const letters = (key, messages, end) =>
+      panel.list(key, messages, (one) => panel.message(one, one[end], !alone));
     return {
-      title: ["What ", this.#name(node), " knows"],
-      rows: {
-        Itself: `${this.#identity(node)}, ${this.#state(node, frame)}`,
-        Heard: neighbors
-          .filter((other) => heard.has(other))
-          .map((other) => ({ node: other, style: "heard" })),
-        Unheard: neighbors
-          .filter((other) => !heard.has(other))
-          .map((other) => ({ node: other, style: "unheard" })),
-        Links: network.data.links.length
-          ? links.map((link) => ({ node: link.to, number: link.iteration }))
-          : undefined,
-        Called:
-          callee === undefined ? [] : [{ node: callee, after: inbox.includes(callee) ? "" : "no answer" }],
-        Inbox: inbox.map((sender) => ({ node: sender })),
-        Rumors: `${figure(heard.size)}, ${figure(news)} of them new`,
-        "Final output": finished ? network.nodes[node].output : undefined,
-      },
+      title: alone
+        ? ["What ", panel.name(node), " knows"]
+        : ["Node ", panel.name(node), frame ? ` after ${moment(frame)}` : " at the start"],
+      rows: [
+        ["Itself", `${this.#identity(node)}, ${this.#status(node, frame)}`],
+        ...this.#fields(node, frame),
+        ...(network.rumors ? this.#knowledge(frame, node) : []),
+        [
+          "Inbox",
+          data.contents
+            ? letters("Inbox", got, "from")
+            : panel.chips(
+                "Inbox",
+                got.map(({ from }) => from),
+              ),
+        ],
+        ["Sent", data.contents && !network.rumors ? letters("Sent", sent, "to") : undefined],
+        ["Requests", dated("Requests", own("requests"), ({ text }, i) => panel.value(`request ${i}`, text))],
+        ["Log", dated("Log", own("logs"), ({ text }, i) => panel.text(`log ${i}`, text))],
+      ],
     };
+  }
+
+  #fields(node, frame) {
+    const { panel, network } = this;
+    return network.fields.whole.flatMap((field) => {
+      const [is, changed] = [field.at(node, frame), field.changed(node, frame)];
+      if (is === undefined && !changed) return [];
+      const was = changed ? field.at(node, frame - 1) : undefined;
+      const key = `${field.source} ${field.name}`;
+      const names = is !== undefined && field.meansNodes && !network.namedByUid ? field.texts[is].nodes : [];
+      const before =
+        was === undefined
+          ? []
+          : [html("span", { class: "was" }, "was ", ...panel.value(`${key} was`, was, 50))];
+      return [
+        [
+          field.name,
+          [...panel.value(key, is), ...(names.length ? [" ", ...panel.chips(key, names)] : []), ...before],
+          changed ? "field changed" : "field",
+        ],
+      ];
+    });
+  }
+
+  #knowledge(frame, node) {
+    const { network, panel } = this;
+    const { heard, inbox, callee, links } = network.viewOf(node, frame);
+    const neighbors = (isHeard) => network.neighbors[node].filter((other) => heard.has(other) === isHeard);
+    const news = [...heard.values()].filter((since) => frame && since === frame).length;
+    const linked = links.map((link) => ({ node: link.to, number: link.iteration }));
+    const called =
+      callee === undefined
+        ? "none"
+        : [panel.chip({ node: callee }), inbox.includes(callee) ? "" : "no answer"];
+    return [
+      ["Heard", panel.chips("Heard", neighbors(true), "heard")],
+      ["Unheard", panel.chips("Unheard", neighbors(false), "unheard")],
+      ["Links", network.data.links.length ? panel.chips("Links", linked) : undefined],
+      ["Called", network.local ? undefined : called],
+      ["Rumors", `${figure(heard.size)}, ${figure(news)} of them new`],
+    ];
+  }
+
+  #message(message) {
+    const { network, panel } = this;
+    const { from, to, sent, arrives, text, was } = message;
+    const back = network.local
+      ? undefined
+      : network.mail.sent(sent).find((one) => one.from === to && one.to === from);
+    const effect =
+      arrives !== null && network.fields.changes(to, arrives).length ? this.#change(to, arrives) : undefined;
+    const known = (one) => one >= 0;
+    return {
+      title: ["A message from ", panel.name(from), " to ", panel.name(to)],
+      rows: [
+        ["Contents", known(text) ? panel.value("Contents", text, 400) : html("i", {}, "not in this trace")],
+        ["As sent", known(was) ? panel.value("As sent", was, 400) : undefined],
+        ["Journey", this.#journey(message)],
+        ["Then", effect],
+        ["The other way", back && panel.message(back, to)],
+      ],
+    };
+  }
+
+  #journey({ sent, arrives, fate }) {
+    const arrival =
+      arrives > this.network.last ? "still on its way at the end" : `delivered in ${moment(arrives)}`;
+    const words = {
+      lost: "and lost",
+      late: `delayed, and ${arrival}`,
+      doubled: `duplicated, and this copy ${arrival}`,
+      tampered: `tampered with, and ${arrival}`,
+    };
+    return fate
+      ? `sent in ${moment(sent)}, ${words[fate]}`.replace(", and lost", " and lost")
+      : `sent and ${arrival}`;
+  }
+
+  #past(reach, node) {
+    const { nodes, neighbors } = this.network;
+    const hops = hopsFrom(node, (one) => neighbors[one]);
+    const others = [...hops.keys()].filter((one) => one !== node && reach[one] >= 0);
+    if (!others.length) return "No other node can have had a say in this.";
+    const farthest = counted(hops.get(others.at(-1)), "hop");
+    return `${figure(others.length)} of the ${counted(nodes.length - 1, "other node")} can have had a say in this, from up to ${farthest} away.`;
   }
 
   #identity(node) {
@@ -120,40 +261,9 @@ export class Details {
     return `${label === name || label === String(uid) ? "" : `label ${label}, `}UID ${uid}`;
   }
 
-  #state(node, frame) {
+  #status(node, frame) {
     const holds = (kind) => this.network.nodesThatAre(kind, frame).has(node);
-    return holds("down") ? "crashed" : (["halted", "finished"].find(holds) ?? "running");
-  }
-
-  #name(node, most = 200) {
-    return html("span", { class: "name" }, shortened(this.network.name(node), most));
-  }
-
-  /** A row's text, or its nodes as buttons: the first few, unless the rest have been asked for. */
-  #cut(term, value) {
-    if (!Array.isArray(value)) return [value];
-    const long = value.length > MOST_CHIPS + 1;
-    const open = this.#opened.has(term);
-    const chips = (long && !open ? value.slice(0, MOST_CHIPS) : value).flatMap(
-      ({ node, style = "", number, after }) => {
-        const numbered = Number.isInteger(number)
-          ? [html("b", { title: `Made in iteration ${number}` }, `${number}:`)]
-          : [];
-        const chip = html("button", { class: `chip ${style}` }, ...numbered, this.#name(node, 60));
-        chip.onclick = () => this.pick(node);
-        return after ? [chip, after] : [chip];
-      },
-    );
-    if (!long) return chips.length ? chips : ["none"];
-    const more = html(
-      "button",
-      { class: "chip more" },
-      open ? "fewer" : `${figure(value.length - MOST_CHIPS)} more`,
-    );
-    more.onclick = () => {
-      if (!this.#opened.delete(term)) this.#opened.add(term);
-      this.again();
-    };
-    return [...chips, more];
+    const status = holds("down") ? "crashed" : (["halted", "finished"].find(holds) ?? "running");
+    return this.network.data.byzantine.includes(node) ? `Byzantine, ${status}` : status;
   }
 }

@@ -3,22 +3,27 @@
 import { byId, html } from "./dom.js";
 import { SPEEDS } from "./player.js";
 import { clamp } from "./numbers.js";
+import { VIEWS } from "./viewer.js";
 
 /** Rows of [the keys as shown, what they do, {key: action}]. */
 function keyTable(viewer) {
-  const { player, stage, network } = viewer;
+  const { player, network } = viewer;
   const press = (id) => () => byId(id).hidden || byId(id).click();
   const changeSpeed = (by) => () => {
     byId("speed").value = player.speed =
       SPEEDS[clamp(SPEEDS.indexOf(player.speed) + by, 0, SPEEDS.length - 1)];
   };
-  const pan = (x, y) => () => stage.look((camera) => camera.pan(60 * x, 60 * y));
+  const pan = (x, y) => () => viewer.picture.pan(60 * x, 60 * y);
   const nextNode = (by) => () => {
     const count = network.nodes.length;
     viewer.pick(((viewer.picked ?? (by > 0 ? -1 : 0)) + by + count) % count);
   };
+  const nextColor = () => {
+    const choices = viewer.choices("color");
+    viewer.dress("color", choices[(choices.indexOf(network.fields.color) + 1) % choices.length]);
+  };
   const lenses = Object.fromEntries(
-    ["all", "rumor", "node", "tree"].map((lens, i) => [i + 1, () => viewer.choose(lens)]),
+    ["all", "rumor", "node", "tree", "cause"].map((lens, i) => [i + 1, () => viewer.choose(lens)]),
   );
   const playing = [
     ["Space", "play or pause", { " ": press("play") }],
@@ -33,7 +38,13 @@ function keyTable(viewer) {
     ["[ ]", "slower, faster", { "[": changeSpeed(-1), "]": changeSpeed(1) }],
   ];
   const looking = [
-    ["1 2 3 4", "everything, one rumor, one node, witness tree", lenses],
+    ["1 2 3 4 5", "everything, one rumor, one node, witness tree, causes", lenses],
+    [
+      "V",
+      "the network, the space-time diagram, or both",
+      { v: () => viewer.setView(VIEWS[(VIEWS.indexOf(viewer.view) + 1) % VIEWS.length]) },
+    ],
+    ["O", "color by the next field", { o: nextColor }],
     ["N, P", "pick the next node, the previous", { n: nextNode(1), p: nextNode(-1) }],
     ["/", "find a node", { "/": () => byId("find").focus() }],
     ["Esc", "pick none", { Escape: () => viewer.pick(null) }],
@@ -44,8 +55,11 @@ function keyTable(viewer) {
     ],
     ["W A S D", "pan", { w: pan(0, 1), a: pan(1, 0), s: pan(0, -1), d: pan(-1, 0) }],
     ["L", "given positions or force layout", { l: press("arrange") }],
+    ["E, I", "save this frame as SVG, as PNG", { e: press("save-svg"), i: press("save-png") }],
   ];
   const page = [
+    ["M", "presentation mode", { m: press("present") }],
+    ["C", "in presentation mode, all of the code", { c: press("caption") }],
     ["T, F", "light or dark, full screen", { t: press("theme"), f: press("fullscreen") }],
     ["?", "this list", { "?": press("help") }],
   ];
@@ -63,7 +77,7 @@ export function wireKeys(viewer) {
     const chord = (event.ctrlKey || event.metaKey || event.altKey) && !event.getModifierState("AltGraph");
     if (chord || byId("keys").open) return;
     if (target.id === "find") return key === "Escape" && target.blur();
-    if (target.id === "speed" && ["ArrowUp", "ArrowDown"].includes(key)) return;
+    if (target.tagName === "SELECT" && ["ArrowUp", "ArrowDown"].includes(key)) return;
     if (target.tagName === "BUTTON" && key === " ") return;
     const action = actions.get(key.length === 1 ? key.toLowerCase() : key);
     if (!action) return;

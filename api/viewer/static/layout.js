@@ -9,9 +9,16 @@ export function hasPositions(network) {
   return 2 * given.length >= network.nodes.length && new Set(given.map(String)).size > 1;
 }
 
-/** The points, the usual gap between two, and an edge's usual length. `aspect` is the stage's. */
-export function layOut(network, useGiven, aspect) {
-  const points = useGiven ? givenLayout(network) : stretched(forceLayout(network.neighbors), aspect);
+export const placesOf = (network, useGiven) =>
+  useGiven ? givenLayout(network) : forceLayout(network.neighbors);
+
+/**
+ * The points, the usual gap between two, an edge's usual length, and the exits. All but a map is stretched
+ * towards the stage's `aspect`.
+ */
+export function layOut(network, places, useGiven, aspect) {
+  const lattice = useGiven && isLattice(places, network.edges);
+  const points = stretched(places, lattice || !useGiven ? aspect : 0);
   const { width, height } = extent(points);
   const even = Math.sqrt((width * height) / points.length) || Math.max(width, height) / points.length || 1;
   const lengths = network.edges.map(([u, v]) =>
@@ -22,7 +29,39 @@ export function layOut(network, useGiven, aspect) {
     points,
     useGiven ? Math.min(0.25 * even, 0.8 * spacingOf(points)) : Math.min(0.62 * even, 0.6 * reach),
   );
-  return { points, spacing: spacingOf(points), reach };
+  return {
+    aspect,
+    points,
+    spacing: spacingOf(points),
+    reach,
+    exits: lattice ? exitsOf(points, network) : new Map(),
+  };
+}
+
+const isLattice = (points, edges) =>
+  edges.length > 0 && edges.every(([u, v]) => points[u].x === points[v].x || points[u].y === points[v].y);
+
+/**
+ * An edge from end to end of a row or column, as on a torus, would hide behind the nodes between. So it leaves
+ * at one side and comes in at the other. For "u v", this has the point beyond u at which it leaves for v.
+ */
+function exitsOf(points, { edges }) {
+  const exits = new Map();
+  for (const axis of ["x", "y"]) {
+    const levels = [...new Set(points.map((point) => point[axis]))].sort((a, b) => a - b);
+    const span = levels.at(-1) - levels[0];
+    for (const [u, v] of levels.length > 2 ? edges : []) {
+      if (Math.abs(points[u][axis] - points[v][axis]) !== span) continue;
+      for (const [from, to] of [
+        [u, v],
+        [v, u],
+      ]) {
+        const beyond = (0.8 * (points[from][axis] - points[to][axis])) / (levels.length - 1);
+        exits.set(`${from} ${to}`, { ...points[from], [axis]: points[from][axis] + beyond, to });
+      }
+    }
+  }
+  return exits;
 }
 
 function givenLayout({ data: { positions }, neighbors }) {
@@ -55,7 +94,7 @@ function givenLayout({ data: { positions }, neighbors }) {
 
 function stretched(points, aspect) {
   const { width, height } = extent(points);
-  const factor = clamp((aspect * height) / width || 1, 1, 1.7);
+  const factor = clamp((aspect * height) / width || 1, 1, 2);
   return points.map(({ x, y }) => ({ x: x * factor, y }));
 }
 

@@ -1,12 +1,30 @@
-// The legend: the marks that this lens can show in this run. Pressing a line or an arrow hides its kind.
+// The legend: the values on show, and the marks that this lens can show in this run.
+// Pressing a line, an arrow or a kind of message hides it.
 
 import { byId, html, rem } from "./dom.js";
-import { ARROWS, DISCS, LINES, Pen, between } from "./marks.js";
+import { ARROWS, DISCS, LINES, RINGS } from "./marks.js";
+import { between, range } from "./numbers.js";
+import { scaleColor } from "./palette.js";
+import { Pen, blankContext } from "./pen.js";
+import { figure } from "./words.js";
 
-function kindsOf(lens, { data, fates, k }) {
-  const when = (condition, kind) => (condition ? [kind] : []);
+const MOST_VALUES = 12;
+const OF_MESSAGES = { lost: "lost", late: "delayed" }; // where an arrow is no call
+
+const when = (condition, ...kinds) => (condition ? kinds : []);
+
+function kindsOf({ lens, view, network }) {
+  const { data, k, fields, mail, local, rumors } = network;
+  const hits = ["lost", "late", "doubled", "tampered"].filter((fate) => mail.fates.has(fate));
+  const witness = when(network.witnesses.length, "witness");
+  if (view === "time") return ["message", ...hits, ...witness];
+  const failed = ["lost", "late", "unanswered"].filter((fate) => network.fates.has(fate));
   const faults = [
-    ...["lost", "late", "unanswered"].filter((fate) => fates.has(fate)),
+    ...new Set([
+      ...(local ? [] : failed),
+      ...hits.filter((fate) => local || fate !== "lost" || view === "both"),
+    ]),
+    ...when(mail.fates.has("late"), "overdue"),
     ...when(
       data.cuts.some((cut) => !cut.oneWay),
       "cut",
@@ -19,54 +37,138 @@ function kindsOf(lens, { data, fates, k }) {
   ];
   const links = when(data.links.length, "link");
   const endings = ["finished", "halted"].filter((kind) => data[kind].length);
-  const silence = when(
-    ["lost", "late", "unanswered"].some((fate) => fates.has(fate)),
-    "unanswered",
-  );
+  const discs = fields.color || !rumors ? when(endings.length, "done") : ["learning", ...endings];
+  const rings = [...when(fields.color, "changed"), ...when(data.byzantine.length, "byzantine"), ...witness];
+  const traffic = [...when(!local, "call"), ...when(local || view === "both", "message")];
   return {
-    all: ["call", ...links, "edge", "learning", ...endings, ...faults],
+    all: [...traffic, ...links, ...when(rumors, "edge"), ...discs, ...rings, ...faults],
     rumor: ["holder", "fresh", ...when(k, "waiting"), "carrier", "idle", "trail", ...faults],
-    node: ["heard", "unheard", "afar", "fogged", "call", ...links, ...silence],
+    node: rumors
+      ? ["heard", "unheard", "afar", "fogged", "call", ...links, ...when(failed.length, "unanswered")]
+      : ["fogged", "message"],
     tree: ["near", "far", "branch", "call", ...faults],
+    cause: ["cause", "unrelated", ...when(view === "both", "message"), ...witness, ...faults],
   }[lens];
 }
 
-function sample(kind, colors) {
-  const em = rem();
-  const [width, height] = [(kind in DISCS ? 1.5 : 2.3) * em, 1.5 * em];
-  const canvas = html("canvas");
-  const pen = new Pen(canvas, width, height, 0.46 * em, colors);
-  const [a, b] = [1, width - 1].map((x) => ({ x, y: height / 2 + (kind in ARROWS ? 0.2 * em : 0) }));
-  let middle = between(a, b, 0.5);
-  if (kind in DISCS) {
-    pen.disc(middle, DISCS[kind], DISCS[kind].share);
-    return canvas;
+/** The values that the color field has in this frame, or its scale. */
+function valueEntries({ network, player, view }) {
+  const field = network.fields.color;
+  const entries = [{ text: `${field.name}:`, heading: true }];
+  if (field.scale) {
+    const ends = [field.least, field.most].map((end) => figure(Number(end.toPrecision(6))));
+    return [...entries, { text: ends[0], tight: true }, { ramp: true, text: ends[1] }];
   }
+  const now = new Set(network.nodes.map((_, node) => field.at(node, player.frame)));
+  const few = field.values.length <= (view === "network" ? 6 : MOST_VALUES);
+  const values = field.values.filter((text) => few || now.has(text));
+  if (field.numeric)
+    values.sort((a, b) => (field.texts[a].number ?? -Infinity) - (field.texts[b].number ?? -Infinity));
+  const shown = values
+    .slice(0, MOST_VALUES)
+    .map((text) => ({ kind: "running", fill: field.color(text), text: field.brief(text), value: true }));
+  return [
+    ...entries,
+    ...shown,
+    ...when(values.length > MOST_VALUES, { text: `and ${figure(values.length - MOST_VALUES)} more` }),
+  ];
+}
+
+/** Each entry has a `text`, and most have a `kind` of mark. One that can be pressed is on unless `off` has its `key`. */
+export function legendEntries(viewer) {
+  const { network, stage, lens, view } = viewer;
+  const { fields, local } = network;
+  const dressed = view === "time" || ["all", "cause"].includes(lens) || (lens === "node" && !network.rumors);
+  const mark = (kind, text) => ({
+    kind,
+    text,
+    ...(kind in LINES || kind in ARROWS ? { off: stage.hidden, key: kind } : {}),
+  });
+  const marks = kindsOf(viewer).map((kind) => {
+    const { legend } = DISCS[kind] ?? ARROWS[kind] ?? LINES[kind] ?? RINGS[kind];
+    return mark(kind, ((local || view !== "network") && OF_MESSAGES[kind]) || legend);
+  });
+  const onEdges = lens === "all" && view !== "time";
+  const pointers = ["pointer", "pair"].filter(
+    (kind) => onEdges && stage.scene.lines.some((line) => line.kind === kind),
+  );
+  return [
+    ...(dressed && fields.color ? valueEntries(viewer) : []),
+    ...pointers.map((kind) => mark(kind, `${fields.pointer.name}${kind === "pair" ? ", both ways" : ""}`)),
+    ...when(onEdges && network.weights.length, { text: "weights", off: stage.hidden, key: "weight" }),
+    ...marks,
+    ...when(network.data.requests.length && view !== "network", { text: "▲ request" }),
+    ...(local || view !== "network"
+      ? network.kinds.map((kind) => ({ text: kind, off: network.muted, key: kind, sort: true }))
+      : []),
+  ];
+}
+
+export const sampleWidth = ({ kind, ramp }, em) =>
+  em * (ramp ? 6 : !kind ? 0 : kind in DISCS || kind in RINGS ? 1.5 : 2.3);
+
+/** Draws an entry's mark, with its left end at x and its middle at y. */
+export function drawSample(context, entry, { x, y }, colors, em) {
+  const { kind } = entry;
+  const width = sampleWidth(entry, em);
+  const pen = new Pen(context, (kind in RINGS ? 0.33 : entry.value ? 0.55 : 0.46) * em, colors);
+  const [a, b] = [1, width - 1].map((across) => ({ x: x + across, y: y + (kind in ARROWS ? 0.2 * em : 0) }));
+  let middle = between(a, b, 0.5);
+  for (const i of range(entry.ramp ? 24 : 0))
+    pen.box(x + (i * width) / 24, y - 0.4 * em, width / 24 + 0.6, 0.8 * em, scaleColor(i / 23));
+  if (!kind) return;
+  if (kind in RINGS) pen.ring(middle, RINGS[kind]);
+  if (kind in RINGS || kind in DISCS)
+    return pen.disc(middle, DISCS[kind] ?? DISCS.running, { ...DISCS[kind], ...entry });
   const style = ARROWS[kind] ?? LINES[kind];
   pen.unit = em / 10;
   pen.use(style);
-  if (kind in ARROWS) middle = pen.arrow(a, b, style, 1, 0);
+  if (kind in ARROWS || style.head) middle = pen.arrow(a, b, style, { clearance: 0, straight: style.head });
   else pen.line(a, b);
   if (style.sign) pen.sign(style.sign, middle, a, b);
-  if (style.number) pen.badge(middle, style.number, 0.5 * em);
-  return canvas;
+  pen.font(0.85 * em, 700);
+  if (style.number) pen.text(middle, `${style.number}`, "link-ink", { outline: "paper" });
 }
 
-export function showLegend(lens, network, stage) {
-  const entries = kindsOf(lens, network).map((kind) => {
-    const parts = [sample(kind, stage.colors), (DISCS[kind] ?? ARROWS[kind] ?? LINES[kind]).legend];
-    if (kind in DISCS) return html("span", {}, ...parts);
+export class Legend {
+  #shown = null;
+
+  constructor(viewer) {
+    this.viewer = viewer;
+  }
+
+  /** It is built anew only if it would differ, or by force. */
+  show(force) {
+    const entries = legendEntries(this.viewer);
+    const gist = JSON.stringify(entries.map(({ kind, text, fill }) => [kind, text, fill]));
+    if (force || gist !== this.#shown)
+      byId("legend").replaceChildren(...entries.map((entry) => this.#item(entry)));
+    this.#shown = gist;
+  }
+
+  #item(entry) {
+    const { viewer } = this;
+    const { text, off, key } = entry;
+    const em = rem();
+    const parts = [text];
+    if (sampleWidth(entry, em)) {
+      parts.unshift(html("canvas"));
+      const context = blankContext(parts[0], sampleWidth(entry, em), 1.5 * em);
+      drawSample(context, entry, { x: 0, y: 0.75 * em }, viewer.stage.colors, em);
+    }
+    const flags = { class: ["heading", "value", "tight", "sort"].filter((flag) => entry[flag]).join(" ") };
+    if (!off) return html("span", flags, ...parts);
     const button = html(
       "button",
-      { title: "Show or hide", "aria-pressed": !stage.hidden.has(kind) },
+      { ...flags, title: "Show or hide", "aria-pressed": !off.has(key) },
       ...parts,
     );
     button.onclick = () => {
-      if (!stage.hidden.delete(kind)) stage.hidden.add(kind);
-      button.setAttribute("aria-pressed", !stage.hidden.has(kind));
-      stage.repaint();
+      if (!off.delete(key)) off.add(key);
+      button.setAttribute("aria-pressed", !off.has(key));
+      viewer.stage.repaint();
+      viewer.refresh();
     };
     return button;
-  });
-  byId("legend").replaceChildren(...entries);
+  }
 }

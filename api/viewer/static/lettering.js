@@ -1,103 +1,190 @@
-// Names and link numbers. Each goes where it covers no other, or waits for a closer zoom.
+// Names, labels and numbers on the stage. Each goes where it covers no other, or waits for a closer zoom.
 
-import { DISCS, between } from "./marks.js";
-import { clamp, range } from "./numbers.js";
+import { ARROWS, DISCS, LINES } from "./marks.js";
+import { apart, between, clamp, range } from "./numbers.js";
+import { inkOn } from "./palette.js";
+import { bowed } from "./pen.js";
+import { Room, Traffic } from "./room.js";
 import { shortened } from "./words.js";
 
-const CELL = 4; // pixels
-
-/** Which parts of the stage are taken. */
-class Room {
-  constructor(width, height) {
-    [this.columns, this.rows] = [Math.ceil(width / CELL), Math.ceil(height / CELL)];
-    this.taken = new Uint8Array(this.columns * this.rows);
-  }
-
-  /** Takes a box about a point, if it is free and on the stage, or by force. */
-  claim({ x, y }, width, height, force = false) {
-    const [left, right] = [Math.round((x - width / 2) / CELL), Math.round((x + width / 2) / CELL)];
-    const [top, bottom] = [Math.round((y - height / 2) / CELL), Math.round((y + height / 2) / CELL)];
-    if (left < 0 || top < 0 || right > this.columns || bottom > this.rows) return false;
-    for (let row = top; row < bottom && !force; row++) {
-      for (let column = left; column < right; column++)
-        if (this.taken[row * this.columns + column]) return false;
-    }
-    for (let row = top; row < bottom; row++)
-      this.taken.fill(1, row * this.columns + left, row * this.columns + right);
-    return true;
-  }
-}
-
 /** Draws the lettering of a scene, and returns what found room. */
-export function letter(pen, network, scene, { spots, width, height, em }) {
+export function letter(pen, network, scene, view) {
+  const { spots, width, height, em } = view;
   const room = new Room(width, height);
   const onStage = ({ x, y }) => x > -em && y > -em && x < width + em && y < height + em;
   const named = range(spots.length).filter(
     (node) => onStage(spots[node]) && !DISCS[scene.discs[node].kind].nameless,
   );
   const elbowRoom = Math.sqrt((width * height) / named.length) / em;
-  for (const node of named) room.claim(spots[node], 1.7 * pen.radius, 1.7 * pen.radius, true);
+  for (const node of named) room.claim(spots[node], 1.8 * pen.radius, 1.8 * pen.radius, true);
+  if (elbowRoom > 2) keepSignsClear(pen, scene, view, room);
   const inside = network.shortNames && pen.radius >= 6.5;
   const names = inside ? namesInside(pen, network, scene, spots, named) : [];
-  const beside = (nodes) => names.push(...namesBeside(pen, network, scene, spots, nodes, room, em));
+  const beside = (nodes) => names.push(...namesBeside(pen, network, scene, view, nodes, room));
 
-  const first = new Set(scene.picked === null ? [] : [scene.picked, ...(scene.named ?? [])]);
+  const first = new Set([...(scene.picked === null ? [] : [scene.picked]), ...(scene.named ?? [])]);
+  const rest = named.filter((node) => !first.has(node));
   if (!inside) beside([...first]);
-  const numbers = linkNumbers(pen, scene, spots, room, em, scene.named || elbowRoom > 3.6);
-  if (!inside && elbowRoom > 3) {
-    const rest = named.filter((node) => !first.has(node));
+  const labels = cards(pen, scene, view, [...first, ...(elbowRoom > 2.2 ? rest : [])], room);
+  if (!inside && elbowRoom > 3)
     beside(rest.sort((u, v) => network.neighbors[v].length - network.neighbors[u].length));
-  }
-  return { names, numbers };
+  const roomy = scene.named?.length || elbowRoom > 3;
+  const onEdge = roomy && edgeWriter(pen, scene, view, room);
+  const numbers = roomy ? linkNumbers(pen, scene, view, onEdge) : [];
+  const weights = roomy ? edgeWeights(pen, scene, view, onEdge) : [];
+  return { names, labels, numbers, weights, captions: captions(pen, scene, view, room) };
+}
+
+function keepSignsClear(pen, scene, view, room) {
+  const claim = (at) => room.claim(at, 3.4 * pen.signSize, 3.4 * pen.signSize, true);
+  for (const { kind, from, to } of scene.lines)
+    for (const [a, b] of LINES[kind].sign ? view.ways(from, to) : []) claim(between(a, b, 0.5));
+  for (const { kind, from, to } of scene.arrows)
+    for (const [a, b] of ARROWS[kind].sign ? view.ways(from, to) : []) claim(bowed(a, b, pen.unit)(0.47));
 }
 
 function namesInside(pen, network, scene, spots, nodes) {
   const longest = Math.max(...network.nodes.map(({ name }) => name.length));
-  pen.font(pen.radius * (longest > 2 ? 0.88 : 1.05), 600);
+  pen.font(pen.radius * (longest > 2 ? 0.88 : 1.08), 600);
   return nodes.map((node) => {
-    const color = { paper: "ink", fault: "paper" }[DISCS[scene.discs[node].kind].fill] ?? "on-fill";
-    pen.text(spots[node], network.name(node), color);
+    const { kind, fill = DISCS[kind].fill } = scene.discs[node];
+    pen.text(spots[node], network.name(node), inkOn(pen.hex(fill)));
     return network.name(node);
   });
 }
 
-function namesBeside(pen, network, scene, spots, nodes, room, em) {
-  const size = clamp(1.1 * pen.radius, 0.8 * em, em);
+/** The places round a node for a box of this size, those away from the middle of the stage first. */
+function placesAround(view, node, [width, height], gap, outwards) {
+  const { x, y } = view.spots[node];
+  const [across, down] = [gap + width / 2, gap + height / 2];
+  const slant = 0.27 * gap;
+  const straight = [[0, down], [0, -down], [across, 0], [-across, 0]]; // prettier-ignore
+  const corners = [[1, -1], [1, 1], [-1, -1], [-1, 1]].map(([i, j]) => [i * (across - slant), j * (down - slant)]); // prettier-ignore
+  const places = (outwards === undefined ? straight : [...corners, ...straight]).map(([dx, dy]) => ({
+    x: x + dx,
+    y: y + dy,
+  }));
+  const middle = { x: view.width / 2, y: view.height / 2 };
+  return outwards ? places.sort((a, b) => apart(b, middle) - apart(a, middle)) : places;
+}
+
+function namesBeside(pen, network, scene, view, nodes, room) {
+  const size = clamp(1.1 * pen.radius, 0.8 * view.em, view.em);
   pen.font(size, 500);
   return nodes.flatMap((node) => {
     const name = shortened(network.name(node), 24);
-    const width = pen.context.measureText(name).width + 4;
-    const [across, down] = [width, size].map(
-      (length) => pen.radius + length / 2 + (node === scene.picked ? 7 : 3),
-    );
-    const { x, y } = spots[node];
-    const places = [
-      { x, y: y + down },
-      { x, y: y - down },
-      { x: x + across, y },
-      { x: x - across, y },
-    ];
-    const place = places.find((at) => room.claim(at, width, size, node === scene.picked));
-    if (place) pen.text(place, name, "ink", "paper");
+    const box = [pen.width(name) + 4, size];
+    const picked = node === scene.picked;
+    const places = placesAround(view, node, box, pen.radius + (picked ? 7 : 3));
+    const place = places.find((at) => room.claim(at, ...box, picked));
+    if (place) pen.text(place, name, "ink", { outline: "paper" });
     return place ? [name] : [];
   });
 }
 
-/** A number sits nearer the node that made the link, or halfway if both made it in the same iteration. */
-function linkNumbers(pen, scene, spots, room, em, roomy) {
-  const radius = clamp(0.55 * pen.radius, 0.43 * em, 0.6 * em);
-  const numbered = roomy ? scene.lines.filter((line) => Number.isInteger(line.number)) : [];
-  const made = new Set(numbered.map(({ from, to, number }) => `${from} ${to} ${number}`));
-  return numbered.filter(({ from, to, number }) => {
-    if (Math.hypot(spots[from].x - spots[to].x, spots[from].y - spots[to].y) < 2 * pen.radius + 3 * radius)
-      return false;
-    const mutual = made.has(`${to} ${from} ${number}`);
-    if (mutual && from > to) return false;
-    const places = (mutual ? [0.5, 0.4, 0.6] : [0.4, 0.5, 0.3, 0.6]).map((share) =>
-      between(spots[from], spots[to], share),
+/** A node's label: one value, or a line for each field. What has just changed is lit. */
+function cards(pen, scene, view, nodes, room) {
+  const size = clamp(0.95 * pen.radius, 0.78 * view.em, 0.95 * view.em);
+  const [pad, pitch] = [0.28 * size, 1.16 * size];
+  const shown = {};
+  for (const node of nodes) {
+    const { label: lines } = scene.discs[node];
+    if (!lines?.length) continue;
+    const widest = (key, weight) => (
+      pen.font(size, weight),
+      Math.max(...lines.map((line) => pen.width(line[key])))
     );
-    const place = places.find((at) => room.claim(at, 1.7 * radius, 1.7 * radius));
-    if (place) pen.badge(place, number, radius);
-    return place;
+    const indent = lines[0].name ? widest("name", 400) + 0.4 * size : 0;
+    const box = [indent + widest("text", 700) + 2 * pad, lines.length * pitch + (indent ? pad : 0)];
+    // A single value laps over its node, so that there is no doubt whose it is.
+    const lap = indent ? 0 : 0.3 * size;
+    const places = placesAround(view, node, box, pen.radius + (indent ? 5 * pen.unit : -lap / 2), indent > 0);
+    const place = places.find((at) => room.claim(at, box[0] - 2 - 2.6 * lap, box[1] - 2 - 2.6 * lap));
+    if (!place) continue;
+    room.claim(place, ...box, true);
+    const [left, top] = [place.x - box[0] / 2, place.y - box[1] / 2];
+    pen.use({ color: "edge", width: 1 / pen.unit });
+    pen.box(left, top, ...box, "paper");
+    pen.context.stroke();
+    lines.forEach(({ name, text, changed }, i) => {
+      const y = place.y + (i - (lines.length - 1) / 2) * pitch;
+      if (changed) pen.box(left + 1, y - pitch / 2 + 1, box[0] - 2, pitch - 2, "lit");
+      pen.font(size, 400);
+      if (name) pen.text({ x: left + pad, y }, name, changed ? "ink" : "soft", { align: "left" });
+      pen.font(size, 700);
+      pen.text({ x: left + pad + indent, y }, text, "ink", { align: "left" });
+    });
+    shown[node] = lines.map(({ name, text }) => `${name} ${text}`.trim());
+  }
+  return shown;
+}
+
+/** Gives a function that writes on an edge, where no other line runs. If it must, it settles for less. */
+function edgeWriter(pen, { lines, arrows, weights = [] }, view, room) {
+  const traffic = new Traffic(0.4 * view.em);
+  const edgeOf = ({ from, to }) => Math.min(from, to) * view.spots.length + Math.max(from, to);
+  const needed = weights.length || lines.some((line) => line.number);
+  for (const mark of needed ? [...lines, ...weights] : [])
+    for (const [a, b] of view.ways(mark.from, mark.to))
+      traffic.add(edgeOf(mark), (share) => between(a, b, share), apart(a, b));
+  for (const mark of needed ? arrows : [])
+    for (const [a, b] of view.ways(mark.from, mark.to))
+      traffic.add(edgeOf(mark), bowed(a, b, pen.unit), apart(a, b));
+  return (edge, text, color, shares, must) => {
+    const [[a, b]] = view.ways(edge.from, edge.to);
+    if (apart(a, b) < 2 * pen.radius + 1.5 * pen.size) return false;
+    const places = shares.map((share) => between(a, b, share));
+    const clear = places.filter((at) => traffic.isClear(at, edgeOf(edge)));
+    const place = [...clear, ...(must ? places : [])].find((at) =>
+      room.claim(at, pen.width(text) + 0.5 * pen.size, 1.1 * pen.size),
+    );
+    if (place) pen.text(place, text, color, { outline: "paper" });
+    return Boolean(place);
+  };
+}
+
+/** A number sits nearer the node that made the link, or halfway if both made it in the same iteration. */
+function linkNumbers(pen, scene, view, onEdge) {
+  pen.font(clamp(0.8 * pen.radius, 0.72 * view.em, 0.9 * view.em), 700);
+  const numbered = scene.lines.filter((line) => Number.isInteger(line.number));
+  const made = new Set(numbered.map(({ from, to, number }) => `${from} ${to} ${number}`));
+  return numbered.filter((line) => {
+    const mutual = made.has(`${line.to} ${line.from} ${line.number}`);
+    if (mutual && line.from > line.to) return false;
+    return onEdge(
+      line,
+      `${line.number}`,
+      "link-ink",
+      mutual ? [0.5, 0.4, 0.6] : [0.4, 0.5, 0.3, 0.6],
+      line.kind === "branch",
+    );
+  });
+}
+
+/** Those of chosen edges come first, and are bold. */
+function edgeWeights(pen, { weights = [], lines }, view, onEdge) {
+  const chosen = new Set(
+    lines.flatMap(({ kind, from, to }) =>
+      LINES[kind].color === "link-ink" ? [`${from} ${to}`, `${to} ${from}`] : [],
+    ),
+  );
+  return [true, false].flatMap((bold) => {
+    pen.font(clamp(0.8 * pen.radius, 0.72 * view.em, 0.9 * view.em), bold ? 700 : 400);
+    return weights
+      .filter(({ from, to }) => chosen.has(`${from} ${to}`) === bold)
+      .filter((edge) => onEdge(edge, edge.text, bold ? "ink" : "soft", [0.5, 0.4, 0.6, 0.3, 0.7], bold));
+  });
+}
+
+function captions(pen, scene, view, room) {
+  pen.font(0.8 * view.em, 500);
+  return scene.arrows.flatMap(({ kind, from, to, caption }) => {
+    if (!caption) return [];
+    const along = bowed(...view.ways(from, to)[0], pen.unit);
+    const place = [0.5, 0.38, 0.62]
+      .map((share) => along(share))
+      .find((at) => room.claim(at, pen.width(caption) + 4, pen.size));
+    if (place) pen.text(place, caption, ARROWS[kind].color, { outline: "paper" });
+    return place ? [caption] : [];
   });
 }

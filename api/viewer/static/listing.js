@@ -45,6 +45,9 @@ export class Listing {
   constructor(story) {
     this.story = story;
     this.element = byId("listing");
+    for (const key of ["iteration", "phase", "slot"])
+      byId(key).parentElement.hidden = story.frames.every((frame) => frame[key] === undefined);
+    byId("caption").hidden = !story.listings.length;
     new ResizeObserver(() => this.#scroll()).observe(this.element);
   }
 
@@ -64,6 +67,7 @@ export class Listing {
     this.lit?.removeAttribute("aria-current");
     this.lit = this.element.children[frame.line];
     this.lit?.setAttribute("aria-current", "step");
+    byId("caption").replaceChildren(sourceLine(lines?.[frame.line ?? 0]?.trim() ?? "", false));
     requestAnimationFrame(() => this.#scroll());
   }
 

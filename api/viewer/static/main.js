@@ -1,12 +1,13 @@
 // Starts the page.
 
 import { wireControls } from "./controls.js";
-import { byId } from "./dom.js";
+import { byId, html } from "./dom.js";
 import { wireKeys } from "./keys.js";
 import { Viewer } from "./viewer.js";
+import { figure } from "./words.js";
 
 function showHeading(story) {
-  byId("facts").textContent = story.facts.join(" · ");
+  byId("facts").textContent = byId("facts").title = story.facts.join(" · ");
   byId("verdict").textContent = story.verdict;
   byId("verdict").classList.toggle("bad", story.warning !== null);
   const notices = {
@@ -15,8 +16,20 @@ function showHeading(story) {
   };
   for (const [id, text] of Object.entries(notices))
     Object.assign(byId(id), { textContent: text, hidden: !text });
-  byId("network").hidden = byId("details").hidden = !story.network;
+  for (const id of ["network", "details", "views", "saving"]) byId(id).hidden = !story.network;
   document.body.classList.toggle("charts-only", !story.network);
+}
+
+/** The faults of a run that failed. Each leads to the round in which it struck. */
+function showFaults({ story, player }) {
+  const { faults = [], more } = story.failure ?? {};
+  const buttons = faults.map(({ text, code, at }) => {
+    const button = html("button", { class: "chip", title: code }, text);
+    button.onclick = () => player.go(story.frames.findLastIndex((frame) => frame.at <= at + 1));
+    return button;
+  });
+  byId("faults").append(...buttons, more ? `and ${figure(more)} more` : "");
+  byId("faults").hidden = !faults.length;
 }
 
 function start() {
@@ -26,6 +39,7 @@ function start() {
     : "light";
   showHeading(story);
   const viewer = new Viewer(story);
+  showFaults(viewer);
   wireControls(viewer);
   wireKeys(viewer);
   viewer.open();

@@ -1,6 +1,9 @@
 // Answers questions about the network in any frame. history.py describes the data.
 
+import { Fields } from "./fields.js";
+import { Mail } from "./mail.js";
 import { hopsFrom, inPairs } from "./numbers.js";
+import { shortened } from "./words.js";
 
 export const FATES = ["answered", "doubled", "late", "lost", "unanswered"];
 
@@ -9,7 +12,9 @@ export class Network {
 
   constructor(story) {
     this.data = story.network;
-    this.k = story.k;
+    Object.assign(this, { k: story.k, rumors: story.rumors, local: story.model === "local" });
+    this.last = story.frames.length - 1;
+    this.witnesses = story.failure?.witness ?? [];
     this.nodes = this.data.nodes;
     this.edges = inPairs(this.data.edges);
     this.neighbors = this.nodes.map(() => []);
@@ -19,6 +24,26 @@ export class Network {
     }
     this.fates = new Set(this.data.calls.flatMap(Object.keys));
     this.shortNames = this.nodes.every(({ name }) => name.length <= 3);
+    this.namedByUid = this.nodes.every(({ name, uid }) => name === String(uid));
+    this.weights = (this.data.weights ?? []).map((text, i) => ({
+      from: this.edges[i][0],
+      to: this.edges[i][1],
+      text,
+    }));
+    this.kinds = this.data.kinds ?? []; // of message
+    this.muted = new Set(); // those of them that are turned off in the legend
+    this.mail = new Mail(this.data);
+    this.fields = new Fields(this, story);
+  }
+
+  isMuted({ text }) {
+    return this.muted.size > 0 && this.muted.has(this.data.texts[text]?.kind);
+  }
+
+  /** What a message says, in so many letters, or "" if the trace does not hold that. */
+  caption({ text }, most) {
+    const entry = this.data.texts[text];
+    return entry ? shortened(entry.brief ?? entry.text, most) : "";
   }
 
   name(node) {
@@ -46,15 +71,6 @@ export class Network {
     );
   }
 
-  /** Each [sender, receiver]. Two nodes that call each other get one copy each. */
-  messages(frame) {
-    const { answered, besides } = this.data.calls[frame];
-    const calls = inPairs(answered);
-    const callee = new Map(calls);
-    const answers = calls.filter(([u, v]) => callee.get(v) !== u).map(([u, v]) => [v, u]);
-    return [...calls, ...answers, ...inPairs(besides)];
-  }
-
   need(node, frame) {
     const [, lacking, wanted] = this.data.needs[node].findLast(([since]) => since <= frame);
     return { lacking, wanted };
@@ -68,10 +84,10 @@ export class Network {
       for (const rumor of gained) heard.set(rumor, since);
       for (const rumor of lost) heard.delete(rumor);
     }
-    const inbox = this.messages(frame).filter(([, to]) => to === node);
+    const inbox = this.mail.delivered(frame).filter(({ to }) => to === node);
     return {
       heard,
-      inbox: inbox.map(([from]) => from).sort((a, b) => a - b),
+      inbox: inbox.map(({ from }) => from).sort((a, b) => a - b),
       callee: this.calls(frame).find((call) => call.from === node)?.to,
       links: this.spans("links", frame).filter((link) => link.node === node),
     };
@@ -93,11 +109,11 @@ export class Network {
       }
       return stays;
     });
-    // A trace holds no messages, so a sender is suspected if it had the rumor before the round.
+    // A rumor may travel in any form, so a sender is suspected if it had the rumor before it sent.
     const stays = byNode.flat();
     for (const frame of new Set(stays.map((stay) => stay.from))) {
-      for (const [sender, receiver] of this.messages(frame)) {
-        const had = byNode[sender].some((stay) => stay.from < frame && frame <= stay.until);
+      for (const { from: sender, to: receiver, sent } of this.mail.delivered(frame)) {
+        const had = byNode[sender].some((stay) => stay.from < sent && sent <= stay.until);
         if (had) byNode[receiver].find((stay) => stay.from === frame)?.senders.push(sender);
       }
     }

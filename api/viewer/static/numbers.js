@@ -33,3 +33,23 @@ export function hopsFrom(root, neighborsOf, most = Infinity) {
   }
   return hops;
 }
+
+export const between = (a, b, share) => ({ x: a.x + (b.x - a.x) * share, y: a.y + (b.y - a.y) * share });
+
+export const apart = (a, b) => Math.hypot(a.x - b.x, a.y - b.y);
+
+/** How far a point is from the segment between a and b. */
+export function offSegment(point, a, b) {
+  const along = ((point.x - a.x) * (b.x - a.x) + (point.y - a.y) * (b.y - a.y)) / apart(a, b) ** 2;
+  return apart(point, between(a, b, clamp(along || 0, 0, 1)));
+}
+
+/** The item with the least distance, if that is within reach. */
+export function nearest(items, distanceOf, reach) {
+  let found = null;
+  for (const item of items) {
+    const distance = distanceOf(item);
+    if (distance <= reach) [found, reach] = [item, distance];
+  }
+  return found;
+}

@@ -1,13 +1,13 @@
-// The mouse and fingers on the stage: click to pick, drag to pan, scroll or pinch to zoom, hover for a name.
+// The mouse and fingers on a picture: click to pick, drag to pan, scroll or pinch to zoom, hover for words.
+// A picture has an `element`, `thingAt(point)`, `pan(dx, dy)` and `magnify(factor, point)`, and may `scroll`.
 
 import { byId } from "./dom.js";
-import { between } from "./marks.js";
-import { clamp } from "./numbers.js";
+import { apart, between, clamp } from "./numbers.js";
 
 const SLACK = 4; // pixels that a click may slip
 
-export function watchPointer(stage, { pick, describe }) {
-  const { element } = stage;
+export function watchPointer(picture, { pick, describe }) {
+  const { element } = picture;
   const tip = byId("tip");
   const pressed = new Map();
   let travelled = 0;
@@ -17,28 +17,25 @@ export function watchPointer(stage, { pick, describe }) {
     return { x: event.clientX - box.left, y: event.clientY - box.top };
   }
 
-  function hover({ x, y }) {
-    const node = stage.nodeAt(x, y);
-    element.classList.toggle("on-node", node !== null);
-    tip.hidden = node === null;
-    if (node === null) return;
-    tip.textContent = describe(node);
-    tip.style.left = `${clamp(x + 14, 0, element.clientWidth - tip.offsetWidth)}px`;
-    tip.style.top = `${y + 18 + tip.offsetHeight > element.clientHeight ? y - 12 - tip.offsetHeight : y + 18}px`;
+  function hover(event) {
+    const { clientX: x, clientY: y } = event;
+    const thing = picture.thingAt(place(event));
+    const words = thing && describe(thing);
+    element.classList.toggle("on-thing", thing !== null);
+    tip.hidden = !words;
+    if (!words) return;
+    tip.textContent = words;
+    tip.style.left = `${clamp(x + 14, 0, innerWidth - tip.offsetWidth)}px`;
+    tip.style.top = `${y + 18 + tip.offsetHeight > innerHeight ? y - 12 - tip.offsetHeight : y + 18}px`;
   }
 
   function drag(id, to) {
     const from = pressed.get(id);
     const other = [...pressed].find(([finger]) => finger !== id)?.[1];
-    const apart = (a, b) => Math.hypot(a.x - b.x, a.y - b.y);
     pressed.set(id, to);
     travelled += apart(from, to);
-    stage.look((camera) => {
-      camera.pan((to.x - from.x) / pressed.size, (to.y - from.y) / pressed.size);
-      if (!other) return;
-      const middle = between(to, other, 0.5);
-      camera.magnify(apart(to, other) / (apart(from, other) || 1), middle.x, middle.y);
-    });
+    picture.pan((to.x - from.x) / pressed.size, (to.y - from.y) / pressed.size);
+    if (other) picture.magnify(apart(to, other) / (apart(from, other) || 1), between(to, other, 0.5));
   }
 
   element.addEventListener("pointerdown", (event) => {
@@ -50,11 +47,10 @@ export function watchPointer(stage, { pick, describe }) {
   });
   element.addEventListener("pointermove", (event) => {
     if (pressed.has(event.pointerId)) drag(event.pointerId, place(event));
-    else hover(place(event));
+    else hover(event);
   });
   element.addEventListener("pointerup", (event) => {
-    const { x, y } = place(event);
-    if (pressed.delete(event.pointerId) && travelled <= SLACK) pick(stage.nodeAt(x, y));
+    if (pressed.delete(event.pointerId) && travelled <= SLACK) pick(picture.thingAt(place(event)));
   });
   element.addEventListener("pointercancel", (event) => pressed.delete(event.pointerId));
   element.addEventListener("pointerleave", () => (tip.hidden = true));
@@ -64,10 +60,10 @@ export function watchPointer(stage, { pick, describe }) {
       // In a notebook the wheel scrolls the notebook, until the viewer has been clicked.
       if (window !== window.top && !document.hasFocus() && !event.ctrlKey) return;
       event.preventDefault();
-      const { x, y } = place(event);
-      const pixels = event.deltaY * (event.deltaMode ? 30 : 1) * (event.ctrlKey ? 4 : 1);
+      const [dx, dy] = [event.deltaX, event.deltaY].map((delta) => delta * (event.deltaMode ? 30 : 1));
       tip.hidden = true;
-      stage.look((camera) => camera.magnify(Math.exp(-clamp(pixels, -200, 200) / 500), x, y));
+      if (picture.scroll && !event.ctrlKey) return picture.scroll(dx, dy);
+      picture.magnify(Math.exp(-clamp(dy * (event.ctrlKey ? 4 : 1), -200, 200) / 500), place(event));
     },
     { passive: false },
   );

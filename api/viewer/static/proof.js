@@ -1,18 +1,35 @@
 // The witness tree as a diagram, with the argument that it makes.
 
 import { byId, html, svg } from "./dom.js";
-import { between } from "./marks.js";
-import { extent } from "./numbers.js";
+import { apart, between, extent } from "./numbers.js";
 import { witnessTree } from "./witness.js";
 import { counted, figure, shortened } from "./words.js";
 
 const LONGEST_NAME = 12;
 
+/** A call carries rumors both ways. These are the ways that the proof uses: true is down the tree. */
+const FLOWS = {
+  __proto__: null,
+  PUSH: { heads: [true], words: "PUSH: rumors run down the lit links." },
+  PULL: { heads: [false], words: "PULL: rumors run up the lit links." },
+};
+const BOTH_WAYS = { heads: [true, false], words: "The lit links are called in this round." };
+
+/** An arrow's head on the way from a to b, short of b by the clearance. */
+function head(a, b, clearance) {
+  const length = apart(a, b);
+  const [tip, base] = [0, 14].map((back) => between(b, a, (clearance + back) / length));
+  const [dx, dy] = [0.6 * (tip.y - base.y), 0.6 * (base.x - tip.x)];
+  return svg("path", {
+    d: `M${tip.x} ${tip.y}L${base.x + dx} ${base.y + dy}L${base.x - dx} ${base.y - dy}z`,
+  });
+}
+
 /** Each leaf gets a column, the latest link first, and a parent stands over its earliest child. */
 function treePlaces(root, sideways, nameWidth) {
   const places = new Map();
   const order = root.children.length;
-  const [column, row] = order > 4 ? [34, 2.2 * 2 ** order] : [order > 3 ? 52 : 76, 56];
+  const [column, row] = order > 4 ? [34, 2.2 * 2 ** order] : [order > 3 ? 52 : 76, 64];
   let leaves = 0;
   (function visit(member) {
     member.children.toReversed().forEach(visit);
@@ -58,6 +75,8 @@ export function showProof(network, frame, root, story, pick) {
     : [network.shortNames ? 30 : 33, 30];
   const places = treePlaces(tree.members[0], sideways, width);
   const callee = new Map(network.calls(frame).map(({ from, to }) => [from, to]));
+  const flow = FLOWS[story.frames[frame].phase] ?? BOTH_WAYS;
+  const clearance = sideways ? 2 : width / 2 + 1;
 
   const branches = tree.members.slice(1).map((member) => {
     const inset = sideways ? width / 2 - 2 : 0;
@@ -66,13 +85,15 @@ export function showProof(network, frame, root, story, pick) {
       { ...above, x: above.x + inset },
       { ...below, x: below.x - inset },
     ];
-    const { x, y } = between(a, b, member.iteration > 1 ? 0.58 : 0.5);
+    const middle = between(a, b, 0.5);
+    const [x, y] =
+      a.x === b.x ? [middle.x + 12, middle.y] : sideways ? [middle.x, middle.y - 9] : [middle.x, middle.y];
     const active = callee.get(member.parent.node) === member.node;
     return svg(
       "g",
       { class: active ? "branch active" : "branch" },
       svg("line", { x1: a.x, y1: a.y, x2: b.x, y2: b.y }),
-      svg("circle", { cx: x, cy: y, r: 8 }),
+      ...(active ? flow.heads.map((down) => (down ? head(a, b, clearance) : head(b, a, clearance))) : []),
       svg("text", { x, y }, member.iteration),
     );
   });
@@ -99,6 +120,7 @@ export function showProof(network, frame, root, story, pick) {
   );
   byId("tree").style.setProperty("--order", tree.order);
   byId("tree").replaceChildren(...branches, ...boxes);
+  byId("flow").textContent = byId("tree").querySelector(".active") ? flow.words : "";
   byId("witness-title").replaceChildren(
     "The witness tree of ",
     html("span", { class: "name" }, shortened(network.name(root), 60)),

@@ -1,13 +1,44 @@
 // What each lens shows in a frame, as plain data: discs, lines and arrows, of the kinds in marks.js.
 
+import { bearsOn } from "./mail.js";
+import { ARROWS } from "./marks.js";
 import { witnessTree } from "./witness.js";
 
 const ARROW_OF = { answered: "call", doubled: "call", late: "late", lost: "lost", unanswered: "unanswered" };
 
+const MOST_CAPTIONS = 6;
+
 const linkLine = ({ node, to, iteration }) => ({ kind: "link", from: node, to, number: iteration });
 
-const callArrows = (network, frame) =>
-  network.calls(frame).map(({ from, to, fate }) => ({ kind: ARROW_OF[fate], from, to }));
+/** Under gossip an arrow is a call, which carries a message each way. In the LOCAL model it is one message. */
+function callArrows(network, frame) {
+  const { mail, data } = network;
+  const arrow = (kind, message) => ({ kind, from: message.from, to: message.to, message });
+  const stragglers = (mail.stragglers.get(frame) ?? []).map((m) =>
+    arrow(m.fate === "late" ? "overdue" : m.fate, m),
+  );
+  if (!network.local) {
+    const calls = network.calls(frame).map(({ from, to, fate }) => ({ kind: ARROW_OF[fate], from, to }));
+    const tampered = (data.mail[frame].hit ?? []).filter(({ fate }) => fate === "tampered");
+    return [...calls, ...stragglers, ...tampered.map((message) => arrow("tampered", message))];
+  }
+  const sent = mail.sent(frame).filter((message) => message.fate !== "doubled" && !network.isMuted(message));
+  return [...sent.map((message) => arrow(message.fate ?? "message", message)), ...stragglers];
+}
+
+function captioned(network, arrows) {
+  if (arrows.length > MOST_CAPTIONS) return arrows;
+  return arrows.map((arrow) => ({ ...arrow, caption: arrow.message && network.caption(arrow.message, 20) }));
+}
+
+function pointerLines({ fields }, frame) {
+  const arcs = fields.pointers(frame);
+  const named = new Set(arcs.map(String));
+  return arcs.flatMap(([from, to]) => {
+    if (!named.has(`${to},${from}`)) return [{ kind: "pointer", from, to }];
+    return from < to ? [{ kind: "pair", from, to }] : [];
+  });
+}
 
 function cutLines(network, frame) {
   return network
@@ -16,22 +47,74 @@ function cutLines(network, frame) {
 }
 
 function withCrashes(network, frame, discs) {
-  for (const node of network.nodesThatAre("down", frame)) discs[node] = { kind: "crashed" };
+  for (const node of network.nodesThatAre("down", frame))
+    discs[node] = { kind: "crashed", rings: discs[node].rings };
   return discs;
 }
 
-function everything(network, frame) {
+/** The nodes, colored and labelled by the chosen fields, or else filled with the rumors that they have heard. */
+function dressedDiscs(network, frame) {
+  const { fields, data } = network;
   const [finished, halted] = ["finished", "halted"].map((kind) => network.nodesThatAre(kind, frame));
-  const discs = network.nodes.map((_, node) => {
+  const witnesses = new Set(frame === network.last ? network.witnesses : []);
+  return network.nodes.map((_, node) => {
+    const rings = [
+      ...(fields.color?.changed(node, frame) ? ["changed"] : []),
+      ...(data.byzantine.includes(node) ? ["byzantine"] : []),
+      ...(witnesses.has(node) ? ["witness"] : []),
+    ];
+    const dress = { rings, label: fields.label ? fields.labelOf(node, frame) : undefined };
+    if (fields.color || !network.rumors) {
+      const fill = fields.color?.color(fields.color.at(node, frame));
+      return { kind: finished.has(node) || halted.has(node) ? "done" : "running", fill, ...dress };
+    }
     const { lacking, wanted } = network.need(node, frame);
     const kind = halted.has(node) ? "halted" : finished.has(node) ? "finished" : "learning";
-    return { kind, share: lacking ? Math.max(0, 1 - lacking / wanted) : 1 };
+    return { kind, share: lacking ? Math.max(0, 1 - lacking / wanted) : 1, ...dress };
   });
+}
+
+function everything(network, frame) {
+  const links = network.spans("links", frame).map(linkLine);
   return {
     ground: "edge",
-    discs: withCrashes(network, frame, discs),
-    lines: [...network.spans("links", frame).map(linkLine), ...cutLines(network, frame)],
-    arrows: callArrows(network, frame),
+    discs: withCrashes(network, frame, dressedDiscs(network, frame)),
+    lines: [...links, ...pointerLines(network, frame), ...cutLines(network, frame)],
+    arrows: captioned(network, callArrows(network, frame)),
+    weights: network.weights,
+    named: frame === network.last && network.witnesses.length <= 20 ? network.witnesses : [],
+  };
+}
+
+/** In a run with no rumors, a node knows its own state and edges, and what it sends and gets. */
+function oneState(network, frame, node) {
+  const neighbors = network.neighbors[node];
+  const discs = network.nodes.map(() => ({ kind: "fogged" }));
+  for (const other of neighbors) discs[other] = { kind: "running" };
+  discs[node] = withCrashes(network, frame, dressedDiscs(network, frame))[node];
+  const sent = network.mail.sent(frame).filter(({ from, fate }) => from === node && fate !== "doubled");
+  const got = network.mail.delivered(frame).filter(({ to }) => to === node);
+  const arrows = [...got, ...sent].map((message) => {
+    return {
+      kind: "message",
+      from: message.from,
+      to: message.to,
+      message,
+      caption: network.caption(message, 20),
+    };
+  });
+  return {
+    ground: "fogged",
+    discs,
+    lines: [
+      ...neighbors.map((to) => ({ kind: "own", from: node, to })),
+      ...network.fields
+        .pointers(frame)
+        .flatMap(([from, to]) => (from === node ? [{ kind: "pointer", from, to }] : [])),
+    ],
+    arrows,
+    weights: network.weights.filter(({ from, to }) => from === node || to === node),
+    named: [node, ...neighbors],
   };
 }
 
@@ -62,6 +145,7 @@ function oneRumor(network, frame, rumor) {
 
 /** A node is never told of a fault, so none is drawn here but its own crash. */
 function oneNode(network, frame, node) {
+  if (!network.rumors) return oneState(network, frame, node);
   const { heard, inbox, callee, links } = network.viewOf(node, frame);
   const neighbors = network.neighbors[node];
   const discs = network.nodes.map((_, other) => ({ kind: heard.has(other) ? "afar" : "fogged" }));
@@ -98,4 +182,25 @@ function oneTree(network, frame, root) {
   };
 }
 
-export const LENSES = { all: everything, rumor: oneRumor, node: oneNode, tree: oneTree };
+/** Each node that is in the causal past, with the last message by which it can have had a say. */
+function causes(network, frame, _, reach) {
+  const discs = withCrashes(network, frame, dressedDiscs(network, frame));
+  const lines = new Map();
+  reach.forEach((until, node) => until < 0 && (discs[node] = { kind: "unrelated" }));
+  for (const sent of new Set(reach.map((until) => until + 1))) {
+    for (const { from, to, arrives } of sent && sent <= frame ? network.mail.sent(sent) : [])
+      if (reach[from] === sent - 1 && (arrives ?? Infinity) <= reach[to])
+        lines.set(`${from} ${to}`, { kind: "cause", from, to });
+  }
+  const hit = ({ kind, message, from, to }) =>
+    ARROWS[kind].color === "fault" && bearsOn(reach, message ?? { from, to, sent: frame });
+  return {
+    ground: "edge",
+    faint: true,
+    discs,
+    lines: [...lines.values(), ...cutLines(network, frame)],
+    arrows: callArrows(network, frame).filter(hit),
+  };
+}
+
+export const LENSES = { all: everything, rumor: oneRumor, node: oneNode, tree: oneTree, cause: causes };

@@ -2,10 +2,12 @@
 
 import { Camera } from "./camera.js";
 import { byId, rem } from "./dom.js";
-import { hasPositions, layOut } from "./layout.js";
+import { hasPositions, layOut, placesOf } from "./layout.js";
 import { letter } from "./lettering.js";
-import { ARROWS, DISCS, LINES, Pen, between, readColors } from "./marks.js";
-import { clamp } from "./numbers.js";
+import { ARROWS, DISCS, LINES, RINGS } from "./marks.js";
+import { apart, between, clamp, nearest, offSegment, range } from "./numbers.js";
+import { Pen, blankContext, bowed, readColors, unitOf } from "./pen.js";
+import { shortened } from "./words.js";
 
 const LAYERS = ["ground", "lines", "arrows", "nodes"];
 const HEAVY = 800; // nodes and edges
@@ -15,7 +17,7 @@ const INK = 0.1; // if they would cover this share of the stage
 
 export class Stage {
   hidden = new Set(); // kinds of mark, turned off in the legend
-  #layouts = new Map();
+  #places = new Map();
   #stale = new Set();
   #grown = 1;
   #painted = null; // where the camera was
@@ -27,17 +29,16 @@ export class Stage {
     this.recolor();
     this.arrange(hasPositions(network));
     new ResizeObserver(() => {
-      this.#measure();
+      if (!this.element.clientHeight) return;
+      this.measure();
       this.#paint(); // at once, or one frame would be stretched
     }).observe(this.element);
   }
 
   arrange(useGiven) {
-    const aspect = this.element.clientWidth / this.element.clientHeight || 1.7;
-    if (!this.#layouts.has(useGiven)) this.#layouts.set(useGiven, layOut(this.network, useGiven, aspect));
-    this.usesGiven = useGiven;
-    this.camera = new Camera(this.#layouts.get(useGiven));
-    this.#measure();
+    if (!this.#places.has(useGiven)) this.#places.set(useGiven, placesOf(this.network, useGiven));
+    [this.usesGiven, this.camera] = [useGiven, null];
+    this.measure();
   }
 
   recolor() {
@@ -71,8 +72,21 @@ export class Stage {
       2.2,
       0.095 * Math.sqrt((width * height) / spots.length) * Math.min(1, this.camera.zoom),
     );
-    const radius = Math.min(Math.max(roomy, least), 1.15 * this.em);
-    this.view = { spots, width, height, radius, em: this.em };
+    const radius = Math.min(Math.max(roomy, least), 1.25 * this.em);
+    const exits = new Map(
+      [...layout.exits].map(([key, exit]) => [key, { ...exit, ...this.camera.toScreen(exit) }]),
+    );
+    /** The stretches [a, b] that stand for an edge: one, or two if it leaves at one side. */
+    const ways = (u, v) => {
+      const exit = exits.size && exits.get(`${u} ${v}`);
+      return exit
+        ? [
+            [spots[u], exit],
+            [exits.get(`${v} ${u}`), spots[v]],
+          ]
+        : [[spots[u], spots[v]]];
+    };
+    this.view = { spots, exits, ways, width, height, radius, em: this.em };
   }
 
   show(scene) {
@@ -99,23 +113,70 @@ export class Stage {
     for (const layer of layers) this.#stale.add(layer);
   }
 
-  /** The node at a point of the stage, or null. */
-  nodeAt(x, y) {
-    const distances = this.view.spots.map((spot) => Math.hypot(spot.x - x, spot.y - y));
-    const least = Math.min(...distances);
-    return least <= Math.max(this.view.radius + 2, 9) ? distances.indexOf(least) : null;
+  /** What is at a point of the stage: {node}, {message}, or null. */
+  thingAt(point) {
+    const { spots, ways, radius } = this.view;
+    const node = nearest(spots.keys(), (one) => apart(spots[one], point), Math.max(radius + 2, 9));
+    if (node !== null) return { node };
+    const offArrow = ({ from, to }) =>
+      Math.min(
+        ...ways(from, to).flatMap(([a, b]) => {
+          if (offSegment(point, a, b) > 50) return [];
+          const along = bowed(a, b, unitOf(radius));
+          return range(8).map((i) => offSegment(point, along(i / 8), along((i + 1) / 8)));
+        }),
+      );
+    const shown = this.scene.arrows.filter(({ kind }) => !this.hidden.has(kind));
+    const arrow = nearest(shown, offArrow, 6);
+    const sent = ({ from, to }) =>
+      this.network.mail.sent(this.scene.frame).find((m) => m.from === from && m.to === to);
+    const message = arrow && (arrow.message ?? sent(arrow));
+    return message ? { message } : null;
   }
 
-  #measure() {
+  pan(dx, dy) {
+    this.look((camera) => camera.pan(dx, dy));
+  }
+
+  magnify(factor, about) {
+    this.look((camera) => camera.magnify(factor, about?.x, about?.y));
+  }
+
+  fit() {
+    this.look((camera) => camera.fit());
+  }
+
+  /** Draws some layers, or the whole picture, on a canvas's context or a Sketch. */
+  draw(context, layers = LAYERS) {
+    const pen = new Pen(context, this.view.radius, this.colors);
+    const painters = { ground: this.#ground, lines: this.#lines, arrows: this.#arrows, nodes: this.#nodes };
+    for (const layer of layers) {
+      painters[layer].call(this, pen);
+      context.globalAlpha = 1;
+    }
+  }
+
+  measure() {
     this.em = rem();
-    const margin = { x: (this.network.shortNames ? 2.4 : 4) * this.em, y: 2 * this.em };
+    const aspect =
+      this.element.clientWidth / this.element.clientHeight || (this.camera?.layout.aspect ?? 1.7);
+    if (
+      !this.camera ||
+      (this.camera.zoom === 1 && Math.abs(Math.log(aspect / this.camera.layout.aspect)) > 0.15)
+    )
+      this.camera = new Camera(
+        layOut(this.network, this.#places.get(this.usesGiven), this.usesGiven, aspect),
+      );
+    const { shortNames, fields } = this.network;
+    const sides = fields.label === "all" ? 9 : shortNames ? 2.4 : 4;
+    const margin = { x: sides * this.em, y: (this.camera.layout.exits.size ? 1 : 2) * this.em };
     this.camera.resize(this.element.clientWidth, this.element.clientHeight, margin);
     this.#project();
     this.repaint();
   }
 
   #paint() {
-    const { width, height, radius } = this.view;
+    const { width, height } = this.view;
     if (this.#sliding && this.#stale.size) {
       clearTimeout(this.#sliding);
       this.#sliding = null;
@@ -123,13 +184,8 @@ export class Stage {
       this.#slide("");
     }
     if (this.#stale.has("ground")) this.#painted = { corner: this.camera.corner, scale: this.camera.scale };
-    for (const layer of this.scene ? this.#stale : []) {
-      const pen = new Pen(byId(`${layer}-layer`), width, height, radius, this.colors);
-      ({ ground: this.#ground, lines: this.#lines, arrows: this.#arrows, nodes: this.#nodes })[layer].call(
-        this,
-        pen,
-      );
-    }
+    for (const layer of this.scene && height ? this.#stale : [])
+      this.draw(blankContext(byId(`${layer}-layer`), width, height), [layer]);
     this.#stale.clear();
   }
 
@@ -144,16 +200,20 @@ export class Stage {
 
   /** Calls `draw` for each mark that can be seen, kind by kind, with the pen set to its style. */
   #each(pen, styles, marks, draw) {
-    const { spots, width, height } = this.view;
+    const { width, height } = this.view;
     for (const [kind, style] of Object.entries(styles)) {
       if (this.hidden.has(kind)) continue;
-      const ways = marks.filter((mark) => mark.kind === kind).map(({ from, to }) => [spots[from], spots[to]]);
+      const ways = marks
+        .filter((mark) => mark.kind === kind)
+        .flatMap(({ from, to }) => this.view.ways(from, to));
       const seen = ways.filter(([a, b]) => this.#inSight(a, b));
       pen.use(style);
       const ink =
         seen.reduce((sum, [a, b]) => sum + Math.hypot(a.x - b.x, a.y - b.y), 0) * pen.context.lineWidth;
       if (seen.length > CROWD && ink > INK * width * height) pen.thin();
-      for (const [a, b] of seen) draw(a, b, style);
+      const signs = seen.map(([a, b]) => draw(a, b, style));
+      pen.context.globalAlpha = 1;
+      if (style.sign) signs.forEach((at, i) => at && pen.sign(style.sign, at, ...seen[i]));
     }
   }
 
@@ -164,37 +224,58 @@ export class Stage {
     pen.use(LINES[ground]);
     if (edges.length > CROWD) pen.thin();
     pen.context.globalAlpha = (faint ? 0.6 : 1) * clamp(40 / Math.sqrt(edges.length), 0.3, 1);
-    for (const [u, v] of edges) {
-      const [a, b] = [this.view.spots[u], this.view.spots[v]];
-      if (this.#inSight(a, b)) pen.line(a, b);
-    }
+    for (const [u, v] of edges)
+      for (const [a, b] of this.view.ways(u, v)) if (this.#inSight(a, b)) pen.line(a, b);
   }
 
   #lines(pen) {
     // Many links at full strength would drown the calls.
-    const fade = clamp((18 * this.camera.zoom) / Math.sqrt(this.scene.lines.length), 0.5, 1);
+    const fade = clamp((5 * this.camera.zoom) / Math.sqrt(this.scene.lines.length), 0.5, 1);
     this.#each(pen, LINES, this.scene.lines, (a, b, style) => {
       pen.context.globalAlpha = style === LINES.link ? fade : 1;
-      pen.line(a, b);
-      if (style.sign) pen.sign(style.sign, between(a, b, 0.5), a, b);
+      if (style.head) pen.arrow(a, b, style, { straight: true });
+      else pen.line(a, b);
+      return between(a, b, 0.5);
     });
   }
 
   #arrows(pen) {
+    const { arrows, marked } = this.scene;
     const grown = 1 - (1 - this.#grown) ** 2;
-    this.#each(pen, ARROWS, this.scene.arrows, (a, b, style) => {
-      const middle = pen.arrow(a, b, style, grown);
-      if (style.sign && grown > 0.7) pen.sign(style.sign, middle, a, b);
+    const glow = { color: "lit", width: 4 };
+    pen.use(glow);
+    for (const [a, b] of marked ? this.view.ways(marked.from, marked.to) : [])
+      pen.arrow(a, b, glow, { grown });
+    // A message on every edge says little, and must not hide what the nodes make of them.
+    const fade = clamp((3.5 * this.camera.zoom) / Math.sqrt(arrows.length), 0.35, 1);
+    this.#each(pen, ARROWS, arrows, (a, b, style) => {
+      pen.context.globalAlpha = style === ARROWS.message ? fade : 1;
+      const middle = pen.arrow(a, b, style, { grown });
+      return grown > 0.7 && middle;
     });
   }
 
   #nodes(pen) {
-    const { scene, view } = this;
-    scene.discs.forEach(({ kind, share }, node) => {
-      if (this.#inSight(view.spots[node])) pen.disc(view.spots[node], DISCS[kind], share);
+    const { scene, view, network } = this;
+    pen.font(Math.min(1.05 * pen.radius, 0.9 * view.em), 400);
+    for (const exit of pen.radius >= 6.5 ? view.exits.values() : []) {
+      pen.dot(exit, 0.8 * pen.radius, "paper");
+      if (!DISCS[scene.discs[exit.to].kind].nameless)
+        pen.text(exit, shortened(network.name(exit.to), 6), "soft");
+    }
+    scene.discs.forEach((disc, node) => {
+      if (!this.#inSight(view.spots[node])) return;
+      for (const ring of disc.rings ?? []) pen.ring(view.spots[node], RINGS[ring]);
+      pen.disc(view.spots[node], DISCS[disc.kind], disc);
     });
     if (scene.picked !== null) pen.pick(view.spots[scene.picked]);
-    const lines = scene.lines.filter((line) => !this.hidden.has(line.kind));
-    this.lettering = letter(pen, this.network, { ...scene, lines }, view);
+    const shown = (marks) => marks.filter(({ kind }) => !this.hidden.has(kind));
+    const weights = this.hidden.has("weight") ? [] : scene.weights;
+    this.lettering = letter(
+      pen,
+      network,
+      { ...scene, lines: shown(scene.lines), arrows: shown(scene.arrows), weights },
+      view,
+    );
   }
 }

@@ -4,94 +4,222 @@ import { readAddress, writeAddress } from "./address.js";
 import { Chart } from "./chart.js";
 import { Details } from "./details.js";
 import { byId } from "./dom.js";
-import { showLegend } from "./legend.js";
+import { Legend } from "./legend.js";
 import { Listing } from "./listing.js";
 import { Network } from "./network.js";
 import { Player } from "./player.js";
 import { showProof } from "./proof.js";
 import { LENSES } from "./scenes.js";
 import { Stage } from "./stage.js";
+import { Timeline } from "./timeline.js";
 import { busiestNode } from "./witness.js";
-import { counted, figure } from "./words.js";
+import { figure, moment } from "./words.js";
+
+export const VIEWS = ["network", "both", "time"];
+export const ROLES = { color: "color", label: "label", pointer: "edges" }; // of fields, and their names in the address
+const FEW_LANES = 9;
 
 export class Viewer {
   lens = "all";
+  view = "network";
   picked = null;
+  message = null;
+  presenting = false;
 
   /** Without `story.network` there is no stage, and only the charts and the listing play. */
   constructor(story) {
     this.story = story;
     this.player = new Player(
       story.frames,
-      () => this.#refresh(),
+      () => this.refresh(),
       (share) => this.stage?.grow(share),
     );
-    this.chart = new Chart(story, (frame) => this.player.go(frame));
     this.listing = new Listing(story);
-    if (!story.network) return;
-    this.network = new Network(story);
-    this.details = new Details(this.network, (node) => this.pick(node));
-    this.stage = new Stage(this.network);
-    this.lenses = Object.keys(LENSES).filter((lens) => lens !== "tree" || story.network.witness);
+    if (story.network) this.#build();
+    this.chart = new Chart(story, this.network, (frame) => this.player.go(frame));
   }
 
-  /** Goes to the moment in the address. A run with a source opens on that rumor. */
+  #build() {
+    const { story } = this;
+    const network = (this.network = new Network(story));
+    const { fields, data } = network;
+    const hasStates = fields.whole.some((field) => field.source === "state");
+    const talks = data.contents && hasStates && network.nodes.length <= FEW_LANES;
+    this.usual = {
+      view: talks ? "both" : "network",
+      color: fields.color,
+      label: fields.label,
+      pointer: fields.pointer,
+    };
+    document.body.dataset.view = this.view = this.usual.view; // before the stage takes its shape
+    document.body.classList.toggle("about-states", !story.rumors || fields.color !== null);
+    this.details = new Details(this);
+    this.stage = new Stage(network);
+    this.timeline = new Timeline(network, this.stage);
+    this.legend = new Legend(this);
+    if (!story.rumors) this.stage.hidden.add("link");
+    const offered = { rumor: story.rumors, tree: data.witness };
+    this.lenses = Object.keys(LENSES).filter((lens) => offered[lens] ?? true);
+  }
+
+  /** Goes to the moment in the address. A run that failed opens at its end, and one with a source on that rumor. */
   open() {
-    const { round, lens, node } = readAddress();
-    if (this.network) {
-      const found = this.network.find(node);
-      this.picked = found >= 0 ? found : lens === "all" ? null : this.network.data.source;
-      const usual = found >= 0 ? "node" : this.picked === null ? "all" : "rumor";
+    const { network, story } = this;
+    const address = readAddress();
+    const { round, lens, node } = address;
+    this.present(address.present !== null);
+    if (network) {
+      this.setView(VIEWS.includes(address.view) ? address.view : this.usual.view);
+      for (const [role, key] of Object.entries(ROLES)) {
+        const named = this.choices(role).find((choice) => this.#nameOf(choice) === address[key]);
+        this.dress(role, named === undefined ? this.usual[role] : named);
+      }
+      const found = network.find(node);
+      this.picked = found >= 0 ? found : lens === "all" ? null : network.data.source;
+      const usual = found >= 0 ? this.#closeUp() : this.picked === null ? "all" : "rumor";
       const unknown = node !== null && found < 0;
       this.choose(unknown ? "all" : this.lenses.includes(lens) ? lens : usual);
       if (unknown) Object.assign(byId("find"), { value: node }).setAttribute("aria-invalid", true);
     }
-    const frame = this.story.frames.findIndex(({ at }) => at > (round ?? -1));
+    const frame = story.frames.findIndex(({ at }) => at > (round ?? (story.failure ? Infinity : -1)));
     this.player.go(frame < 0 ? Infinity : frame);
+  }
+
+  /** The picture that zooming and panning by key act on. */
+  get picture() {
+    return this.view === "network" ? this.stage : this.timeline;
   }
 
   choose(lens) {
     if (!this.lenses.includes(lens)) return;
+    const { network } = this;
     this.lens = lens;
-    if (lens !== "all") this.picked ??= this.network.data.source ?? busiestNode(this.network);
+    if (lens !== "cause") this.message = null;
+    if (lens !== "all" && !this.message)
+      this.picked ??= network.data.source ?? network.witnesses[0] ?? busiestNode(network);
     for (const button of byId("lenses").children)
       button.setAttribute("aria-pressed", button.dataset.lens === lens);
-    byId("find").value = this.picked === null ? "" : this.network.name(this.picked);
+    byId("find").value = this.picked === null ? "" : network.name(this.picked);
     byId("find").removeAttribute("aria-invalid");
-    this.redrawLegend();
-    this.#refresh();
+    this.refresh();
   }
 
   /** Picks a node, or with null goes back to the whole network. */
   pick(node) {
-    this.picked = node;
-    this.choose(node === null ? "all" : this.lens === "all" ? "node" : this.lens);
+    [this.picked, this.message] = [node, null];
+    this.choose(node === null ? "all" : this.lens === "all" ? this.#closeUp() : this.lens);
     if (node !== null) this.stage.look((camera) => camera.reveal(node));
   }
 
-  redrawLegend() {
-    if (this.network) showLegend(this.lens, this.network, this.stage);
+  /** The lens for a node that has just been picked. Colors by state stay as they are. */
+  #closeUp() {
+    return this.story.rumors && !this.network.fields.color ? "node" : "all";
   }
 
-  #refresh() {
-    const { story, network, lens, picked, player } = this;
+  /** Picks a node's state after a frame, and lights what could have caused it. */
+  pickEvent(node, frame) {
+    this.player.go(frame);
+    this.lens = "cause";
+    this.pick(node);
+  }
+
+  pickMessage(message, lens = this.lens) {
+    if (![message.sent, message.arrives].includes(this.player.frame)) this.player.go(message.sent);
+    if (lens === "cause") this.picked = null;
+    this.message = message;
+    if (lens === "cause") this.choose(lens);
+    else this.refresh();
+  }
+
+  setView(view) {
+    document.body.dataset.view = this.view = view;
+    for (const button of byId("views").children)
+      button.setAttribute("aria-pressed", button.dataset.view === view);
+    this.refresh();
+  }
+
+  /** What a role can be given to. */
+  choices(role) {
+    const { all, whole } = this.network.fields;
+    const fields = all.filter((field) => role !== "pointer" || field.points);
+    return [null, ...(role === "label" && whole.length > 1 ? ["all"] : []), ...fields];
+  }
+
+  /** Colors the nodes, labels them or marks the edges by a field. */
+  dress(role, choice) {
+    const { fields } = this.network;
+    fields[role] = choice;
+    for (const field of fields.all) field.meansNodes = field === fields.pointer;
+    byId(`by-${role}`).selectedIndex = this.choices(role).indexOf(choice);
+    byId("as-scale").hidden = !fields.color?.numeric;
+    byId("as-scale").setAttribute("aria-pressed", Boolean(fields.color?.scale));
+    this.stage.measure();
+    this.chart.choose();
+    this.refresh();
+  }
+
+  #nameOf(choice) {
+    return choice?.name ?? (choice ? "*" : "");
+  }
+
+  present(on) {
+    if (on === this.presenting) return;
+    this.presenting = document.documentElement.classList.toggle("presenting", on);
+    byId("present").setAttribute("aria-pressed", on);
+    if (on) byId("title").after(byId("now"));
+    else byId("side").prepend(byId("now"));
+    this.restyle();
+  }
+
+  /** After a change of theme or of the size of type. */
+  restyle() {
+    this.stage?.recolor();
+    this.refresh();
+    this.legend?.show(true);
+  }
+
+  refresh() {
+    const { story, network, player } = this;
     const { frame } = player;
-    const { at } = story.frames[frame];
+    const [{ at }, { at: rounds }] = [story.frames[frame], story.frames.at(-1)];
     byId("scrub").value = frame;
-    byId("position").textContent = `${figure(at)} of ${counted(story.frames.at(-1).at, "round")}`;
+    byId("position").textContent = at ? `${moment(at)} of 0–${figure(rounds - 1)}` : "the start";
     byId("play").setAttribute("aria-label", player.playing ? "Pause" : "Play");
     this.chart.show(frame);
     this.listing.show(frame);
-    writeAddress({
-      round: at ? at - 1 : null,
-      lens: network ? lens : null,
-      node: picked === null ? null : network.name(picked),
-    });
-    if (!network) return;
+    const address = {
+      round: at ? at - 1 : story.failure ? "start" : null,
+      ...(network && this.#look(frame)),
+    };
+    writeAddress({ ...address, present: this.presenting ? 1 : null });
+  }
 
-    this.stage.show({ ...LENSES[lens](network, frame, picked), picked });
-    this.details.show(lens, frame, picked);
-    byId("witness").hidden = !network.data.witness || picked === null || lens === "rumor";
+  /** Shows the network in a frame. Returns its part of the address. */
+  #look(frame) {
+    const { story, network, usual } = this;
+    if (this.message && ![this.message.sent, this.message.arrives].includes(frame)) {
+      if (this.lens === "cause") this.picked = this.message.to;
+      this.message = null;
+    }
+    const { lens, picked, message, view } = this;
+    const event = message ? [[message.from], message.sent - 1] : [[picked], frame];
+    const reach = lens === "cause" ? network.mail.past(...event) : null;
+    const now = { lens, frame, picked, message, reach };
+    this.stage.show({ ...LENSES[lens](network, frame, picked, reach), frame, picked, marked: message });
+    this.timeline.show(now);
+    this.details.show(now);
+    this.legend.show();
+    const beside = lens === "node" && story.rumors && !message && !this.presenting;
+    byId("witness").hidden = !network.data.witness || !(byId("details").hidden || beside);
     if (!byId("witness").hidden) showProof(network, frame, picked, story, (node) => this.pick(node));
+    document.body.classList.toggle("picking", picked !== null || message !== null);
+
+    const changed = Object.entries(ROLES).filter(([role]) => network.fields[role] !== usual[role]);
+    return {
+      lens,
+      node: picked === null ? null : network.name(picked),
+      view: view === usual.view ? null : view,
+      ...Object.fromEntries(changed.map(([role, key]) => [key, this.#nameOf(network.fields[role])])),
+    };
   }
 }

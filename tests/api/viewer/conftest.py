@@ -44,6 +44,27 @@ class Tab:
     def click_node(self, name):
         self.page.mouse.click(*self.on_screen(name))
 
+    def event(self, name, round):
+        """Where a node's state after a round is in the space-time diagram, on the screen."""
+        script = """([name, frame]) => {
+          const { x, y } = viewer.timeline.view, box = viewer.timeline.element.getBoundingClientRect();
+          return [box.x + x(frame), box.y + y(viewer.network.find(name))];
+        }"""
+        return self.ask(script, [str(name), round + 1])
+
+    def arrows(self, keep="true"):
+        """The diagram's arrows, as (kind, sender, receiver, round sent, round of arrival or None)."""
+        script = f"""viewer.timeline.drawn.arrows.filter((arrow) => {keep}).map(({{ kind, message: m }}) => [
+          kind, viewer.network.name(m.from), viewer.network.name(m.to), m.sent - 1, m.arrives && m.arrives - 1
+        ])"""
+        return [tuple(arrow) for arrow in self.ask(script)]
+
+    def save(self, key):
+        """Presses a key that saves a picture, and returns the file's name and bytes."""
+        with self.page.expect_download() as saving:
+            self.press(key)
+        return saving.value.suggested_filename, saving.value.path().read_bytes()
+
     def find(self, name):
         self("#find").fill(str(name))
         self("#find").press("Enter")
@@ -101,7 +122,7 @@ def watched_page(browser):
     page.on("console", lambda message: heard.append(message.text))
     page.on("pageerror", lambda error: heard.append(error.stack))
     page.on("dialog", lambda dialog: (heard.append(dialog.message), dialog.dismiss()))
-    page.on("request", lambda request: heard.append(request.url))
+    page.on("request", lambda request: request.url.startswith("blob:") or heard.append(request.url))
     return page, heard
 
 

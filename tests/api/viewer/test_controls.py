@@ -50,17 +50,17 @@ def test_it_plays_pauses_and_stops_at_the_end(view):
     assert tab("#speed").input_value() == "30"
     tab("#play").click()
     tab('#play[aria-label="Play"]').wait_for()
-    assert tab.text("#position") == "12 of 12 rounds"
+    assert tab.text("#position") == "round 11 of 0–11"
 
 
 def test_the_slider_and_the_chart_scrub(view):
     tab = view(KARATE)
     box = tab("#scrub").bounding_box()
     tab("#scrub").click(position={"x": box["width"] / 2, "y": box["height"] / 2})
-    assert tab.text("#position") == "6 of 12 rounds"
+    assert (tab.text("#round"), tab.text("#position")) == ("5", "round 5 of 0–11")
     box = tab("#chart text").filter(has_text="10").last.bounding_box()
     tab.page.mouse.click(box["x"] + box["width"] / 2, box["y"] - 30)
-    assert tab.text("#position") == "10 of 12 rounds"
+    assert tab.text("#position") == "round 10 of 0–11"
 
 
 @pytest.mark.parametrize(

@@ -196,7 +196,7 @@ def test_a_users_algorithm(view):
     )
     tab.press("End")
     assert (tab.text("#phase"), tab.row("Heard"), tab.row("Links")) == ("forget", [], ["3"])
-    assert (tab.text('[data-row="Itself"]'), tab.text('[data-row="Final output"]')) == (
+    assert (tab.text('[data-row="Itself"]'), tab.text('[data-row="output"]')) == (
         "UID 0, halted",
         "'bye'",
     )

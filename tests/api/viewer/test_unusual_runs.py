@@ -40,7 +40,7 @@ def test_names_are_text(view, tmp_path):
     assert tab.page.title() == "marked_up on &lt;b&gt; $story.gml · rumormill"
     assert tab.text("#phase") == "</script><b>phase</b>"
     assert tab.text("#listing [aria-current] .comment") == "# </script><b>"
-    assert tab.text('[data-row="Final output"]') == "'<b>output</b>'"
+    assert tab.text('[data-row="output"]') == "'<b>output</b>'"
 
 
 def test_nodes_that_look_alike_are_told_apart(view):

@@ -23,6 +23,13 @@ DIAGRAM = """() => {
   });
 }"""
 
+# For each lit link, which way its arrow heads point.
+HEADS = """() => [...document.querySelectorAll("#tree .active")].map((link) => {
+  const middle = ({ y, height }) => y + height / 2;
+  const side = (head) => (middle(head.getBBox()) > middle(link.firstChild.getBBox()) ? "down" : "up");
+  return [...link.querySelectorAll("path")].map(side);
+})"""
+
 
 def joined(links, root, order):
     """The edges (parent, child, iteration) of the root's tree of this order."""
@@ -79,7 +86,9 @@ def test_the_slot_lights_its_links_and_a_member_can_be_picked(view):
     tab.frame.get_by_role("button", name="Witness tree").click()
     for slot, links in (3, 1), (2, 2), (1, 4):
         assert tab("#tree .branch.active").all_text_contents() == [str(slot)] * links
+        assert tab.frame.evaluate(HEADS) == [["down"]] * links and "PUSH" in tab.text("#flow")
         tab.press("ArrowRight")
+    assert tab.frame.evaluate(HEADS) == [["up"]] * 4 and "PULL" in tab.text("#flow")
     name = tab("#tree .member text").last.text_content()
     tab("#tree .member").last.click()
     assert tab.text("#witness-title") == f"The witness tree of {name}"

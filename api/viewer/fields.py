@@ -1,0 +1,136 @@
+"""The nodes' states, outputs and inputs, taken apart into fields that the page can color and label by.
+
+A field has, for each node, the frames in which it changed and the text that it changed to. It also has a
+guess at how it is best shown. The reader can overrule every guess.
+"""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from math import log10
+from typing import Any, Literal, TypeAlias
+
+from ..words import one_line
+from .texts import BRIEF, Texts, parts
+
+Source: TypeAlias = Literal["state", "output", "input"]
+
+ABSENT = -1
+MOST_CATEGORIES = 12
+CATEGORY_WORDS = re.compile(r"role|colou?r|status|mode|fragment|component|cluster|leader|decid|mis\b")
+NUMBER_WORDS = re.compile(r"dist|depth|level|layer|hops|count|sum|total|term|round|clock|time|size|bfs")
+NODE_WORDS = re.compile(r"parent|child|mate|match|partner|vot|succ|pred|next|tree|forest|branch|mst|edges")
+
+
+@dataclass
+class Field:
+    name: str
+    source: Source
+    item: bool  # of a tuple that is also a field as a whole
+    changes: defaultdict[int, list[tuple[int, int]]] = field(default_factory=lambda: defaultdict(list))
+
+    def last(self) -> dict[int, int]:
+        return {node: text for node, changes in self.changes.items() if (text := changes[-1][1]) != ABSENT}
+
+    def held(self) -> Iterator[tuple[int, int]]:
+        """Each (node, text) that there ever was."""
+        return ((v, text) for v, changes in self.changes.items() for _, text in changes if text != ABSENT)
+
+
+class Fields:
+    def __init__(self, texts: Texts, neighbors: list[set[int]]) -> None:
+        self.texts, self.neighbors = texts, neighbors
+        self.fields: dict[tuple[Source, str], Field] = {}
+        self.current: dict[tuple[Source, int], dict[str, int]] = {}
+        self.lengths: defaultdict[Source, set[int]] = defaultdict(set)  # of its plain tuples
+        self.changes = 0
+
+    def take(self, source: Source, node: int, frame: int, value: object) -> None:
+        named = {} if value is None else parts(value) or {"": value}
+        if items := type(value) is tuple and len(value) <= 6:
+            self.lengths[source].add(len(value))
+            named |= {f"[{i}]": item for i, item in enumerate(value)}
+        before, now = self.current.get((source, node), {}), {k: self.texts.add(v) for k, v in named.items()}
+        self.current[source, node] = now
+        for key, text in (dict.fromkeys(before, ABSENT) | now).items():
+            if text != before.get(key):
+                if (source, key) not in self.fields:
+                    self.fields[source, key] = Field(_name(source, key), source, items and key != "")
+                self.fields[source, key].changes[node].append((frame, text))
+                self.changes += 1
+
+    def as_dict(self, subject: str, judged: bool) -> dict[str, Any]:
+        """`subject` names the algorithm, which hints at what a bare output is. `judged`: a check failed."""
+        kept = [f for f in self.fields.values() if not f.item or len(self.lengths[f.source]) == 1]
+        kept.sort(key=lambda f: ("state", "output", "input").index(f.source))
+        hints = [(f.name if f.name != f.source else subject).lower() for f in kept]
+        shown = [self.describe(f, hint) for f, hint in zip(kept, hints, strict=True)]
+        pointers = [i for i, f in enumerate(kept) if shown[i]["points"] and self.meant_as_nodes(f, hints[i])]
+
+        def merit(i: int) -> tuple[bool, ...]:
+            f, values = kept[i], len(shown[i]["values"])
+            return (
+                f.source != "input",
+                i not in pointers,
+                values > 1 or len(f.changes) < len(self.neighbors),
+                judged and f.source == "output",
+                values <= MOST_CATEGORIES or shown[i]["numeric"],
+                bool(CATEGORY_WORDS.search(hints[i])),
+                f.source == "state" and f.name == "state",
+                f.source == "output",
+                values <= MOST_CATEGORIES,
+            )
+
+        return {
+            "fields": shown,
+            "color": max(range(len(kept)), key=merit, default=None),
+            "pointer": min(pointers, key=lambda i: kept[i].source != "state", default=None),
+        }
+
+    def describe(self, f: Field, hint: str) -> dict[str, Any]:
+        entries, held = self.texts.entries, list(f.held())
+        ever, at_end = Counter(text for _, text in held), Counter(f.last().values())
+        given = [entries[text] for text in ever if entries[text]["text"] != "None"]
+        numeric = bool(given) and all("number" in entry for entry in given)
+        named = [(node, entries[text].get("nodes")) for node, text in held]
+        points = all(to is not None and set(to) - {node} <= self.neighbors[node] for node, to in named)
+        # The first colors stand out most. They go to what is there at the end, and of that to what is rare.
+        values = sorted(
+            ever, key=lambda t: (t not in at_end, entries[t].get("number", 0), at_end[t], ever[t])
+        )
+        starts = {changes[0][1] if changes[0][0] <= 1 else ABSENT for changes in f.changes.values()}
+        usual = starts.pop() if len(starts) == 1 and len(ever) > 1 and not numeric else ABSENT
+        return {
+            "name": f.name,
+            "source": f.source,
+            "item": f.item,
+            "changes": f.changes,
+            "values": values,
+            "usual": usual,
+            "numeric": numeric,
+            "scale": numeric and self.is_a_quantity(f, hint, len(at_end)),
+            "points": points and any(to and to != [node] for node, to in named),
+        }
+
+    def is_a_quantity(self, f: Field, hint: str, distinct: int) -> bool:
+        """Numbers may be mere names, as colors are. A distance differs by at most 1 along an edge."""
+        if (name := CATEGORY_WORDS.search(hint)) or NUMBER_WORDS.search(hint):
+            return not name
+        last = {v: self.texts.entries[text].get("number") for v, text in f.last().items()}
+        ends = ((last[u], last.get(v)) for u in last for v in self.neighbors[u])
+        smooth = all(abs(a - b) <= 1 for a, b in ends if a is not None and b is not None)
+        return distinct > MOST_CATEGORIES or (smooth and distinct > 2)
+
+    def meant_as_nodes(self, f: Field, hint: str) -> bool:
+        """On a clique any small number is a neighbor's UID, so it takes a telling name, or long odds."""
+        naming = {node for node, text in f.held() if self.texts.entries[text]["nodes"]}
+        odds = sum(log10(len(self.neighbors) / (len(self.neighbors[node]) + 1)) for node in naming)
+        return bool(NODE_WORDS.search(hint)) or (odds > 2 and not CATEGORY_WORDS.search(hint))
+
+
+def _name(source: Source, key: str) -> str:
+    key = one_line(key[:BRIEF])
+    if not key or key.startswith("["):
+        return source + key
+    return key if source == "state" else f"{source}.{key}"

@@ -1,0 +1,121 @@
+// The nodes' states, outputs and inputs in any frame, and which of their fields the picture shows.
+// fields.py and texts.py describe the data.
+
+import { categoryColor, scaleColor } from "./palette.js";
+import { shortened } from "./words.js";
+
+const ABSENT = -1;
+const FEW = 8; // so many nodes have room for their whole states
+
+/** The index of the last change up to this frame, or -1. */
+function latest(changes, frame) {
+  let [low, high] = [0, changes.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (changes[middle][0] <= frame) low = middle + 1;
+    else high = middle;
+  }
+  return low - 1;
+}
+
+export class Field {
+  #colors = null;
+
+  constructor(data, network) {
+    Object.assign(this, data, { network, texts: network.data.texts });
+    const numbers = this.values.map((text) => this.texts[text].number).filter((n) => n !== undefined);
+    this.least = numbers.reduce((a, b) => Math.min(a, b), Infinity);
+    this.most = numbers.reduce((a, b) => Math.max(a, b), -Infinity);
+  }
+
+  /** The number of its text at a node, or undefined. */
+  at(node, frame) {
+    const changes = this.changes[node] ?? [];
+    const text = changes[latest(changes, frame)]?.[1];
+    return text === ABSENT ? undefined : text;
+  }
+
+  changed(node, frame) {
+    return frame > 0 && this.at(node, frame) !== this.at(node, frame - 1);
+  }
+
+  /** For a label. Where UIDs are not the names, a field that is taken for nodes gives their names. */
+  brief(text, most = 18) {
+    const { brief, text: whole, nodes } = this.texts[text];
+    const named = this.meansNodes && nodes.length && !this.network.namedByUid;
+    return shortened(
+      named ? nodes.map((node) => this.network.name(node)).join(", ") : (brief ?? whole),
+      most,
+    );
+  }
+
+  color(text) {
+    const { text: whole, brief, number } = this.texts[text] ?? { text: "None" };
+    if (whole === "None") return "paper";
+    if (this.scale) return scaleColor((number - this.least) / (this.most - this.least || 1));
+    if (whole === "False" || (text === this.usual && whole !== "True")) return "neutral";
+    if (!this.#colors) {
+      const dull = (one) => one === this.usual || ["None", "False"].includes(this.texts[one].text);
+      this.#colors = new Map(this.values.filter((one) => !dull(one)).map((one, rank) => [one, rank]));
+    }
+    return categoryColor(this.#colors.get(text) ?? 0, brief);
+  }
+}
+
+/** `color`, `label` and `pointer` are each a Field or null. The label may also be "all". */
+export class Fields {
+  constructor(network, story) {
+    const { fields, color, pointer, logs, requests } = network.data;
+    this.all = fields.map((data) => new Field(data, network));
+    this.whole = this.all.filter((field) => !field.item);
+    this.pointer = this.all[pointer] ?? null;
+    if (this.pointer) this.pointer.meansNodes = true;
+    const states = this.whole.filter((field) => field.source === "state");
+    const aboutRumors = story.rumors && (story.k !== null || !states.length);
+    this.color = aboutRumors || color === pointer ? null : this.all[color];
+    // Long words on many nodes would bury the picture, and a few colors need none.
+    const { values = [] } = this.color ?? {};
+    const terse = values.length > 6 || values.every((text) => this.color.brief(text).length <= 4);
+    const count = network.nodes.length;
+    this.label = states.length > 1 && count <= FEW ? "all" : terse || count <= 2 * FEW ? this.color : null;
+
+    this.stirred = new Map(); // by frame: the nodes that changed, logged or got a request
+    const stir = (frame, node) => this.stirred.set(frame, (this.stirred.get(frame) ?? new Set()).add(node));
+    for (const field of this.whole)
+      for (const [node, changes] of Object.entries(field.changes))
+        for (const [frame] of changes) stir(frame, Number(node));
+    for (const { frame, node } of [...logs, ...requests]) stir(frame, node);
+  }
+
+  /** The fields of a node that this frame changed, each with the texts `was` and `is`. */
+  changes(node, frame) {
+    if (!this.stirred.get(frame)?.has(node)) return [];
+    return this.whole
+      .filter((field) => field.changed(node, frame))
+      .map((field) => ({ field, was: field.at(node, frame - 1), is: field.at(node, frame) }));
+  }
+
+  /** The lines of a node's label. */
+  labelOf(node, frame) {
+    const all = this.label === "all";
+    const fields = all ? this.whole.filter((field) => field.source !== "input") : [this.label];
+    return fields
+      .filter((field) => field?.at(node, frame) !== undefined)
+      .slice(0, 5)
+      .map((field) => ({
+        name: all ? shortened(field.name, 14) : "",
+        text: field.brief(field.at(node, frame), all ? 16 : 12),
+        changed: field.changed(node, frame),
+      }))
+      .filter(({ text }) => all || text !== "None");
+  }
+
+  /** Each [node, neighbor] that the pointer field names. */
+  pointers(frame) {
+    const { pointer } = this;
+    return Object.keys(pointer?.changes ?? {})
+      .map(Number)
+      .flatMap((node) => (pointer.texts[pointer.at(node, frame)]?.nodes ?? []).map((to) => [node, to]))
+      .filter(([node, to]) => node !== to);
+  }
+}

@@ -1,0 +1,84 @@
+// The messages of a run, and what could have caused an event. mail.py describes the data.
+
+import { inPairs } from "./numbers.js";
+
+const MOST_KEPT = 200_000; // messages
+
+export class Mail {
+  #kept = new Map();
+  #count = 0;
+
+  constructor(data) {
+    this.data = data;
+    this.stragglers = new Map(); // by frame of arrival: those that were sent in an earlier one
+    this.fates = new Set();
+    data.mail.forEach(({ hit = [] }, sent) => {
+      for (const message of hit) {
+        message.sent = sent;
+        this.fates.add(message.fate);
+        if (!(message.arrives > sent)) continue;
+        if (!this.stragglers.has(message.arrives)) this.stragglers.set(message.arrives, []);
+        this.stragglers.get(message.arrives).push(message);
+      }
+    });
+  }
+
+  /** Each has `from`, `to`, `sent` and `arrives`, which is null if it never does, and may have `fate` and `text`. */
+  sent(frame) {
+    if (!this.#kept.has(frame)) {
+      if (this.#count > MOST_KEPT) [this.#kept, this.#count] = [new Map(), 0];
+      const messages = [];
+      this.#eachPlain(frame, (from, to, text) =>
+        messages.push({ from, to, sent: frame, arrives: frame, text }),
+      );
+      this.#kept.set(frame, messages.concat(this.data.mail[frame].hit ?? []));
+      this.#count += messages.length;
+    }
+    return this.#kept.get(frame);
+  }
+
+  delivered(frame) {
+    return this.sent(frame)
+      .filter((message) => message.arrives === frame)
+      .concat(this.stragglers.get(frame) ?? []);
+  }
+
+  /** Two nodes that call each other get one copy each. */
+  #eachPlain(frame, take) {
+    const { plain = [] } = this.data.mail[frame];
+    for (let i = 0; i < plain.length; i += 3) take(plain[i], plain[i + 1], plain[i + 2]);
+    if (this.data.contents) return;
+    const callee = new Map(inPairs(this.data.calls[frame].answered));
+    for (const [u, v] of callee) {
+      take(u, v, -1);
+      if (callee.get(v) !== u) take(v, u, -1);
+    }
+  }
+
+  /**
+   * The causal past of some events, each a node's state after a frame. For each node it gives the last frame
+   * from which a chain of messages leads to one of them, or -1. A message carries the state of the frame
+   * before the one in which it is sent.
+   */
+  past(nodes, frame) {
+    const reach = new Int32Array(this.data.nodes.length).fill(-1);
+    for (const node of nodes) reach[node] = frame;
+    for (let sent = frame, found = new Set(nodes).size; sent > 0 && found < reach.length; sent--) {
+      const follow = (from, to, arrives) => {
+        if (arrives === null || arrives > reach[to] || reach[from] >= 0) return;
+        reach[from] = sent - 1;
+        found += 1;
+      };
+      this.#eachPlain(sent, (from, to) => follow(from, to, sent));
+      for (const { from, to, arrives } of this.data.mail[sent].hit ?? []) follow(from, to, arrives);
+    }
+    return reach;
+  }
+}
+
+/** Whether a message is in that past. So is one that would have been, if no fault had hit it. */
+export const bearsOn = (reach, message) =>
+  (message.fate === "doubled" ? message.arrives : message.sent) <= reach[message.to];
+
+export const isSame = (a, b) =>
+  Boolean(a && b) && ["from", "to", "sent", "arrives"].every((key) => a[key] === b[key]);

@@ -1,0 +1,149 @@
+// Saves the frame on show as a picture for a slide. The PNG is the SVG, rasterised.
+
+import { byId, html, rem, svg } from "./dom.js";
+import { drawSample, legendEntries, sampleWidth } from "./legend.js";
+import { FONT, Pen } from "./pen.js";
+import { Sketch } from "./sketch.js";
+import { moment, shortened } from "./words.js";
+
+const SHARPNESS = 2; // of a PNG, against the screen
+const STYLES =
+  "fill paint-order stroke stroke-width stroke-dasharray font-size font-weight text-anchor dominant-baseline";
+
+/** Sets down text and legend entries from left to right, and in new lines as they fill. */
+class Page {
+  constructor(width, colors) {
+    const sketch = new Sketch();
+    const em = rem();
+    Object.assign(this, { width, colors, sketch, em, pen: new Pen(sketch, em, colors), x: em, y: 0.4 * em });
+  }
+
+  #advance(width, pitch) {
+    if (this.x > this.em && this.x + width > this.width - this.em) this.newLine(pitch);
+    this.x += width;
+    return { x: this.x - width, y: this.y + pitch / 2 };
+  }
+
+  newLine(pitch) {
+    [this.x, this.y] = [this.em, this.y + pitch];
+  }
+
+  paragraph(text, size, weight, color) {
+    const { pen } = this;
+    pen.font(size * this.em, weight);
+    const lines = [""];
+    for (const word of text.split(/\s+/)) {
+      if (lines.at(-1) && pen.width(lines.at(-1) + word) > this.width - 2 * this.em) lines.push("");
+      lines[lines.length - 1] += `${word} `;
+    }
+    for (const line of lines) {
+      pen.text(this.#advance(0, 1.35 * pen.size), line.trim(), color, { align: "left" });
+      this.newLine(1.35 * pen.size);
+    }
+  }
+
+  legend(entries) {
+    const { pen, em } = this;
+    for (const entry of entries) {
+      pen.font(0.9 * em, entry.heading ? 700 : 400);
+      const indent = sampleWidth(entry, em) && sampleWidth(entry, em) + 0.3 * em;
+      const at = this.#advance(indent + pen.width(entry.text) + (entry.tight ? 0.3 : 1) * em, 1.6 * em);
+      pen.text({ ...at, x: at.x + indent }, entry.text, "ink", { align: "left" });
+      drawSample(this.sketch, entry, at, this.colors, em);
+      pen.lastFont = null;
+    }
+    this.newLine(2 * em);
+  }
+
+  /** Pictures side by side, in the middle of the page. Each is an svg element, which clips what it holds. */
+  row(pictures) {
+    const sizes = pictures.map((picture) =>
+      ["width", "height"].map((key) => Number(picture.getAttribute(key))),
+    );
+    let x = (this.width - sizes.reduce((sum, [width]) => sum + width, 0)) / 2;
+    pictures.forEach((picture, i) => {
+      picture.setAttribute("x", x);
+      picture.setAttribute("y", this.y);
+      x += sizes[i][0];
+    });
+    this.sketch.group.append(...pictures);
+    this.newLine(Math.max(0, ...sizes.map(([, height]) => height)));
+  }
+}
+
+function sketched(picture) {
+  const sketch = new Sketch();
+  picture.draw(sketch);
+  return svg("svg", { width: picture.view.width, height: picture.view.height }, sketch.group);
+}
+
+/** A copy that needs no style sheet. */
+function standalone(element) {
+  const copy = element.cloneNode(true);
+  const copies = copy.querySelectorAll("*");
+  element.querySelectorAll("*").forEach((part, i) => {
+    const style = getComputedStyle(part);
+    for (const name of STYLES.split(" ")) copies[i].setAttribute(name, style.getPropertyValue(name));
+  });
+  copy.removeAttribute("style");
+  copy.setAttribute("width", element.clientWidth);
+  copy.setAttribute("height", element.clientHeight);
+  return copy;
+}
+
+function picture(viewer) {
+  const { story, stage, timeline, view, player } = viewer;
+  const { iteration, phase, slot } = story.frames[player.frame];
+  const tree = byId("tree").checkVisibility();
+  const rows = [
+    [...(view === "time" ? [] : [sketched(stage)]), ...(tree ? [standalone(byId("tree"))] : [])],
+    view === "network" ? [] : [sketched(timeline)],
+  ];
+  const width = Math.max(
+    ...rows.map((row) => row.reduce((sum, one) => sum + Number(one.getAttribute("width")), 0)),
+  );
+  const page = new Page(width, stage.colors);
+  const place = [
+    iteration !== undefined && `iteration ${iteration}`,
+    phase,
+    slot !== undefined && `slot ${slot}`,
+  ];
+  page.paragraph(
+    `${story.title}: ${[moment(player.frame), ...place.filter(Boolean)].join(", ")}`,
+    1.25,
+    700,
+    "ink",
+  );
+  if (story.failure && player.frame === player.last) {
+    page.paragraph(shortened(story.warning, 400), 1, 700, "fault");
+    if (story.failure.faults.length)
+      page.paragraph(`Faults: ${story.failure.faults.map(({ text }) => text).join("; ")}`, 1, 400, "ink");
+  }
+  rows.forEach((row) => page.row(row));
+  if (tree) page.paragraph(byId("proof").textContent, 1.05, 400, "ink");
+  page.legend(legendEntries(viewer).filter(({ off, key, kind }) => !off || (kind && !off.has(key))));
+  const size = { width, height: Math.ceil(page.y) };
+  const frame = { ...size, viewBox: `0 0 ${width} ${size.height}`, "font-family": FONT };
+  return {
+    ...size,
+    root: svg("svg", frame, svg("rect", { ...size, fill: stage.colors.paper }), page.sketch.group),
+  };
+}
+
+/** `format` is "svg" or "png". */
+export async function savePicture(viewer, format) {
+  const { root, width, height } = picture(viewer);
+  const name = `${viewer.story.title} ${moment(viewer.player.frame)}`.replace(/[^\p{L}\p{N}]+/gu, "-");
+  const text = new XMLSerializer().serializeToString(root);
+  let blob = new Blob([text], { type: "image/svg+xml" });
+  if (format === "png") {
+    const image = html("img", { src: `data:image/svg+xml,${encodeURIComponent(text.toWellFormed())}` });
+    await image.decode();
+    const canvas = new OffscreenCanvas(SHARPNESS * width, SHARPNESS * height);
+    canvas.getContext("2d").drawImage(image, 0, 0, canvas.width, canvas.height);
+    blob = await canvas.convertToBlob();
+  }
+  const href = URL.createObjectURL(blob);
+  html("a", { href, download: `${name}.${format}` }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}

@@ -1,0 +1,169 @@
+// The space-time diagram's geometry and controls: a lane for each node, and a column for each round.
+// An event is a node's state after a frame. It stands at the right end of that frame's column.
+
+import { byId, rem } from "./dom.js";
+import { drawLanes } from "./lanes.js";
+import { apart, clamp, nearest, offSegment, range } from "./numbers.js";
+import { Pen, blankContext } from "./pen.js";
+
+/** Rounds in which nothing changes get narrow columns. This has the sum of the widths up to each frame. */
+function columnEnds({ data, fields, mail, last }) {
+  const uneven = fields.whole.some((field) => field.source === "state");
+  let sum = 0;
+  return range(last + 1).map((frame) => {
+    const { plain, hit } = data.mail[frame];
+    const busy = plain || hit || data.calls[frame].answered || mail.stragglers.has(frame);
+    return (sum += !frame ? 0 : fields.stirred.has(frame) || (busy && !uneven) ? 1 : busy ? 0.45 : 0.2);
+  });
+}
+
+export class Timeline {
+  #zoom = 1;
+  #offset = { x: 0, y: 0 };
+  #asked = false;
+
+  constructor(network, stage) {
+    Object.assign(this, { network, stage, element: byId("time"), ends: columnEnds(network) });
+    new ResizeObserver(() => {
+      this.#measure();
+      this.#reveal();
+      this.#paint();
+    }).observe(this.element);
+  }
+
+  /** `moment` has the frame, the picked node and message, and `reach` if a causal past is lit. */
+  show(moment) {
+    const moved = ["frame", "picked"].some((key) => moment[key] !== this.moment?.[key]);
+    this.moment = moment;
+    if (!this.#measure()) return;
+    if (moved) this.#reveal();
+    this.repaint();
+  }
+
+  repaint() {
+    if (!this.#asked) requestAnimationFrame(() => this.#paint());
+    this.#asked = true;
+  }
+
+  pan(dx, dy) {
+    this.#offset = { x: this.#offset.x - dx, y: this.#offset.y - dy };
+    this.#measure();
+    this.repaint();
+  }
+
+  /** The wheel goes through the lanes, or through time if they all fit. */
+  scroll(dx, dy) {
+    if (this.view.tall) this.pan(-dx, -dy);
+    else this.pan(-dx - dy, 0);
+  }
+
+  magnify(factor, about) {
+    const { left, column, x } = this.view;
+    const fixed = (about?.x ?? x(this.moment.frame)) - left;
+    this.#zoom = clamp(this.#zoom * factor, 0.1, 8);
+    const before = this.#offset.x;
+    this.#measure();
+    this.#offset.x = ((before + fixed) * this.view.column) / column - fixed;
+    this.pan(0, 0);
+  }
+
+  fit() {
+    this.#zoom = 1;
+    this.#measure();
+    this.#reveal();
+    this.repaint();
+  }
+
+  /** What is at a point: {message}, an event {node, frame}, or {frame} on the axis. */
+  thingAt(point) {
+    const { x, y, lanes, first, last, top, pitch, left } = this.view;
+    const frames = range(last - first + 1).map((i) => first + i);
+    if (point.y < top) return { frame: frames.find((frame) => x(frame) >= point.x) ?? last };
+    const node = nearest(lanes, (one) => Math.abs(y(one) - point.y), pitch / 2);
+    const frame =
+      point.x < left - 8 ? this.moment.frame : nearest(frames, (one) => Math.abs(x(one) - point.x), Infinity);
+    const event = node === null ? null : { node, frame };
+    if (event && (point.x < left || apart(point, { x: x(frame), y: y(node) }) < Math.min(9, pitch / 2)))
+      return event;
+    const arrow = nearest(this.drawn.arrows, ({ a, b }) => offSegment(point, a, b), 5);
+    return arrow ? { message: arrow.message } : event && Math.abs(y(node) - point.y) < 9 ? event : null;
+  }
+
+  draw(context) {
+    const pen = new Pen(context, this.view.radius, this.stage.colors);
+    this.drawn = drawLanes(pen, this.network, this.view, this.moment, this.stage.hidden);
+  }
+
+  #paint() {
+    this.#asked = false;
+    if (this.element.clientHeight && this.view)
+      this.draw(blankContext(this.element.firstElementChild, this.view.width, this.view.height));
+  }
+
+  /** Works out `view`. Returns false while the diagram is not on show. */
+  #measure() {
+    if (!this.moment || !this.element.checkVisibility()) return false;
+    const { clientWidth: width, clientHeight: height } = this.element;
+    const { network, ends } = this;
+    const { reach } = this.moment;
+    const em = rem();
+    const longest = Math.max(...network.nodes.map(({ name }) => Math.min(name.length, 12)));
+    const [left, top, spare] = [(2.2 + 0.55 * Math.max(longest, 2)) * em, 1.5 * em, 4.5 * em];
+    const least = 0.85 * em;
+    const everyone = range(network.nodes.length);
+    // Where the lanes do not all fit, a causal past is shown by itself.
+    const lanes =
+      reach && everyone.length * least > height - top
+        ? everyone.filter((node) => reach[node] >= 0)
+        : everyone;
+    const headroom = lanes.length <= 12 ? 0.5 * em : 0;
+    const pitch = clamp((height - top - headroom) / lanes.length, least, 6 * em);
+    const room = width - left - spare;
+    const column =
+      this.#zoom * clamp(room / (ends.at(-1) || 1), (network.data.contents ? 6.5 : 2.6) * em, 14 * em);
+    const tall = pitch * lanes.length + headroom - (height - top) > 1;
+    const offset = (this.#offset = {
+      x: clamp(this.#offset.x, 0, Math.max(0, ends.at(-1) * column - room)),
+      y: clamp(this.#offset.y, 0, tall ? pitch * lanes.length - (height - top) : 0),
+    });
+    const rows = new Map(lanes.map((node, row) => [node, row]));
+    const x = (frame) =>
+      left - offset.x + column * (ends[frame] ?? ends.at(-1) + 0.45 * Math.sqrt(frame - network.last));
+    const y = (node) => top + headroom - offset.y + pitch * (rows.get(node) + 0.5);
+    const first = Math.max(
+      0,
+      ends.findIndex((_, frame) => x(frame) >= left - 0.5),
+    );
+    const last = Math.min(network.last, ends.findLastIndex((_, frame) => x(frame) < width) + 1);
+    const radius = clamp(0.2 * pitch, 0.26 * em, 0.5 * em);
+    this.view = {
+      width,
+      height,
+      em,
+      left,
+      top,
+      spare,
+      pitch,
+      column,
+      lanes,
+      tall,
+      x,
+      y,
+      first,
+      last,
+      radius,
+    };
+    return true;
+  }
+
+  /** Brings the frame and the picked lane into sight, with as much as may be of what went before. */
+  #reveal() {
+    if (!this.view) return;
+    const { x, y, left, top, width, height, spare } = this.view;
+    const { frame, picked } = this.moment;
+    if (x(frame) > width - spare) this.#offset.x += x(frame) - (width - spare);
+    else if (x(Math.max(frame - 1, 0)) < left) this.#offset.x += x(frame) - (left + width) / 2;
+    if (y(picked) < top || y(picked) > height) this.#offset.y += y(picked) - (top + height) / 2;
+    this.#measure();
+  }
+}
