@@ -9,6 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 from rumormill.coordinator.faults import (
     Adversary,
+    Altered,
+    Byzantine,
+    Chaos,
     Crash,
     Cut,
     Delay,
@@ -16,11 +19,13 @@ from rumormill.coordinator.faults import (
     Duplicate,
     Fault,
     Late,
+    Latency,
     Loss,
     Partition,
     RandomCrashes,
     RandomCuts,
     Repeat,
+    Tamper,
 )
 from rumormill.node import Node, Parameter, RumorSet, declare
 from rumormill.node.algorithms.round_robin import flood
@@ -33,9 +38,12 @@ from .errors import (
     OptionError,
     RuleViolation,
     RumormillError,
+    TimeLimit,
     TopologyError,
     TraceError,
+    Wrong,
 )
+from .planning.givens import Request, Uid
 from .planning.loading import load
 from .running.launch import arun, run
 from .running.result import Result
@@ -77,6 +85,9 @@ _ON_USE = {
 
 __all__ = [
     "Adversary",
+    "Altered",
+    "Byzantine",
+    "Chaos",
     "Counterexample",
     "Crash",
     "Cut",
@@ -86,6 +97,7 @@ __all__ = [
     "Fault",
     "InvariantError",
     "Late",
+    "Latency",
     "LocalNode",
     "Loss",
     "Node",
@@ -98,6 +110,7 @@ __all__ = [
     "RandomCuts",
     "Repeat",
     "Replay",
+    "Request",
     "Result",
     "Round",
     "RuleViolation",
@@ -108,9 +121,13 @@ __all__ = [
     "Survey",
     "Sweep",
     "SweepError",
+    "Tamper",
+    "TimeLimit",
     "TopologyError",
     "Trace",
     "TraceError",
+    "Uid",
+    "Wrong",
     "arun",
     "check_local",
     "declare",

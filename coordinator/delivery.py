@@ -1,58 +1,94 @@
-"""Delivery. Both ends of a call get the other's message as it stood at the start of the round.
+"""Delivery: a receiver gets a message as it stood at the start of the round.
 
 Every message crosses as msgpack bytes. A mutable one is decoded afresh for each receiver. An immutable one
 is decoded once for as long as its sender keeps sending it, since nobody can tell the copies apart.
 """
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from operator import itemgetter
 from typing import Any, NamedTuple, TypeAlias
 
-from rumormill.node.port import MUTABLE, Port
+from rumormill.node.port import MUTABLE, Letters, Port
 from rumormill.node.wire import carry_rumors, pack, unpack
 
-Call: TypeAlias = tuple[Port, Port]  # caller, callee
+Call: TypeAlias = tuple[int, int]  # caller and callee; in the local model, sender and receiver
+Ports: TypeAlias = Mapping[int, Port]
 
 
 class Parcel(NamedTuple):
-    """One message that a fault has parted from its call."""
+    """One message that travels apart from its call."""
 
     sender: int
     receiver: int
+    sent: int  # the round
     packed: bytes
+    rumors: int
 
 
-def answered(calls: list[Call]) -> list[Call]:
-    """The calls that somebody picks up. Two nodes that call each other share one."""
-    return [
-        call
-        for call in calls
-        if not (callee := call[1]).silent and (callee.call != call[0].uid or callee.uid > call[0].uid)
-    ]
+@dataclass(slots=True)
+class Traffic:
+    bytes: int = 0
+    rumors: int = 0
+    largest: int = 0
+
+    def add(self, size: int, rumors: int, largest: int) -> None:
+        self.bytes += size
+        self.rumors += rumors
+        self.largest = max(self.largest, largest)
 
 
-def deliver(calls: list[Call]) -> int:
-    """Fills the inboxes at both ends of each call. Returns the bytes delivered."""
-    size = 0
-    for caller, callee in calls:
-        callee.inbox.append(caller.letter or _letter(caller))
-        caller.inbox.append(callee.letter or _letter(callee))
-        size += caller.size + callee.size
-    return size
+def deliver_both_ways(calls: list[Call], ports: Ports, traffic: Traffic) -> None:
+    size = rumors = largest = 0
+    for u, v in calls:
+        caller, callee = ports[u], ports[v]
+        callee.inbox.append(caller.letter or _letter(caller, callee))
+        caller.inbox.append(callee.letter or _letter(callee, caller))
+        there, back = caller.size, callee.size
+        size += there + back
+        rumors += caller.carried + callee.carried
+        if there > largest or back > largest:
+            largest = max(there, back)
+    traffic.add(size, rumors, largest)
 
 
-def deliver_parcels(parcels: list[Parcel], ports: Mapping[int, Port]) -> int:
-    for sender, receiver, packed in parcels:
-        ports[receiver].inbox.append((sender, unpack(packed)))
-    return sum(len(parcel.packed) for parcel in parcels)
+def deliver_one_way(calls: list[Call], ports: Ports, traffic: Traffic) -> None:
+    size = rumors = largest = 0
+    for u, v in calls:
+        sender = ports[u]
+        if type(sender.call) is Letters:
+            packed, _, carried = sender.call[v]
+            ports[v].inbox.append((u, unpack(packed, reader=ports[v].task)))
+            this = len(packed)
+        else:
+            ports[v].inbox.append(sender.letter or _letter(sender, ports[v]))
+            this, carried = sender.size, sender.carried
+        size += this
+        rumors += carried
+        if this > largest:
+            largest = this
+    traffic.add(size, rumors, largest)
 
 
-def parcel(sender: Port, receiver: Port) -> Parcel:
-    return Parcel(sender.uid, receiver.uid, packed_message(sender))
+def deliver_parcels(parcels: list[Parcel], ports: Ports, traffic: Traffic) -> None:
+    for sender, receiver, _, packed, rumors in parcels:
+        ports[receiver].inbox.append((sender, unpack(packed, reader=ports[receiver].task)))
+        traffic.add(len(packed), rumors, 0)
+
+
+def parcel(sender: Port, receiver: int, round: int) -> Parcel:
+    if type(sender.call) is Letters:
+        packed, _, rumors = sender.call[receiver]
+        return Parcel(sender.uid, receiver, round, packed, rumors)
+    return Parcel(sender.uid, receiver, round, packed_message(sender), sender.carried)
 
 
 def packed_message(port: Port) -> bytes:
-    port.packed = port.packed or pack(port.message)[0]
+    """What the node has posted. After `send` that is its dict of neighbor: message."""
+    if type(port.call) is Letters:
+        return pack({v: unpack(packed) for v, (packed, _, _) in port.call.items()})[0]
+    if not port.packed:
+        port.packed, _, port.carried = pack(port.message)
     return port.packed
 
 
@@ -61,11 +97,11 @@ def packed_inbox(port: Port) -> bytes:
     return pack(sorted(port.inbox, key=itemgetter(0)))[0]
 
 
-def _letter(port: Port) -> tuple[int, Any]:
+def _letter(port: Port, receiver: Port) -> tuple[int, Any]:
     if port.packed:
-        copy, port.size = unpack(port.packed), len(port.packed)
+        copy, port.size = unpack(port.packed, reader=receiver.task), len(port.packed)
     else:
-        copy, port.size, _ = carry_rumors(port.message)
+        copy, port.size, port.carried = carry_rumors(port.message)
     letter = port.uid, copy
     if port.message is not MUTABLE:
         port.letter = letter

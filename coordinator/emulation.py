@@ -1,196 +1,243 @@
-"""The round loop."""
+"""The coordinator, and its round loop.
 
-from collections.abc import AsyncIterator, Mapping, Sequence
-from contextlib import asynccontextmanager
-from dataclasses import dataclass
-from itertools import chain
-from typing import Literal, TypeAlias
+It sees calls as pairs of UIDs. It enforces the rules, has the faults decide each call's fate, and says when
+the run is over. The nodes' tasks and messages are the host's.
+"""
+
+import warnings
+from collections import defaultdict
+from collections.abc import AsyncIterator, Callable, Sequence
+from contextlib import ExitStack, asynccontextmanager
+from typing import NamedTuple
 
 import trio
 
-from rumormill.node import Algorithm
-from rumormill.node.algorithms.schedule import Hops
-from rumormill.node.port import Port
-from rumormill.node.rumors import _single
+from rumormill.errors import NodeFailure, TimeLimit
+from rumormill.node.port import Halt
 
-from .barrier import BY_UID, Barrier, leaves
-from .delivery import Call, Parcel, answered, deliver, deliver_parcels
-from .faults import Fault
-from .goal import Goal, Watch, surviving
-from .injector import Injector
-from .network import Network
-from .rules import checked_calls
+from .barrier import leaves
+from .delivery import Call, Parcel
+from .faults import Outages
+from .faults.injector import Injector, Log, Mishap
+from .goal import Goal, surviving
+from .host import Host
+from .models import MODELS
+from .rules import check_calls
+from .setup import Setup, Status
+from .watchdog import Watch, watching
 
-Status: TypeAlias = Literal["complete", "incomplete", "timeout"]
 
+class Passed(NamedTuple):
+    """The round that has just been run."""
 
-@dataclass(frozen=True)
-class Setup:
-    """All that decides a run."""
-
-    network: Network
-    algorithm: Algorithm  # takes a Node and nothing else
-    k: Hops | None  # None: there is no broadcast goal
-    seed: int
-    payloads: Mapping[int, bytes]
-    source: int | None
-    faults: tuple[Fault, ...]
-    max_rounds: int
-    stop_at_goal: bool  # the nodes cannot know that they are done
+    placed: list[Call]
+    whole: list[Call]  # those that went through
+    parcels: list[Parcel]  # the messages that arrived besides
+    log: Log  # empty unless an observer wants it
 
 
 class Observer:
     """Looks on, and changes nothing."""
 
-    wants_faults = False  # whether `emulation.last_faults` should be kept
+    wants_log = False
 
-    def waking(self, emulation: "Emulation", ports: list[Port]) -> None:
-        """A round has been delivered, and these nodes are about to read their inboxes."""
+    def waking(self, emulation: "Emulation") -> None:
+        """A round has been delivered, and `host.woken` are about to read their inboxes."""
 
-    def settled(self, emulation: "Emulation", ports: list[Port]) -> None:
-        """These nodes have run, and all are ready for round `emulation.round`."""
+    def settled(self, emulation: "Emulation") -> None:
+        """`host.ran` have run, and all are ready for round `emulation.round`."""
+
+    def failed(self, emulation: "Emulation") -> None:
+        """In place of `settled`: one of them has broken a rule or raised."""
 
 
 class Emulation:
-    def __init__(self, setup: Setup, nursery: trio.Nursery, observers: Sequence[Observer]) -> None:
-        self.setup, self.network, self.observers = setup, setup.network, observers
-        self.round = self.calls = self.bytes = 0
-        self.ports = {uid: self.new_port(uid) for uid in self.network.neighbors}
-        self.unborn: set[int] = set()  # nodes that are down and will start from the beginning
-        self.barrier = Barrier(nursery, setup.algorithm)
-        self.faults = Injector(self.network, setup.seed)
-        self.faults.log = [] if any(observer.wants_faults for observer in observers) else None
-        for fault in setup.faults:
-            self.faults.add(fault)
+    def __init__(self, setup: Setup, host: Host, watch: Watch, observers: Sequence[Observer]) -> None:
+        self.setup, self.host, self.watch, self.observers = setup, host, watch, observers
+        self.network, self.model = setup.network, MODELS[setup.model]
+        self.round = self.calls = 0
+        self.down: set[int] = set()
+        self.halted: set[int] = set()
+        self.silent: set[int] = set()  # either: calls to them get no answer
+        self.faults = Injector(self.network, self.model, setup.seed)
+        self.faults.log = Log() if any(observer.wants_log for observer in observers) else None
+        self.faults.plan(setup.faults)
+        self.requests: defaultdict[int, list[int]] = defaultdict(list)  # their numbers, by round
+        for number, (_, round, _) in enumerate(setup.requests):
+            self.requests[round].append(number)
         self.placed: list[Call] = []  # for the coming round
-        self.last: tuple[list[Call], list[Call], list[Parcel]] = [], [], []  # placed, went through, besides
-        self.last_faults: list[Fault] = []  # the concrete ones that began in that round
-        self.aim()
+        self.passed = Passed([], [], [], Log())
+        self.aim(Outages())
 
     async def start(self) -> None:
-        self.unborn = set(self.ports)
         self.begin_faults()
-        self.unborn &= self.faults.down
-        for port in self.ports.values():
-            if not port.silent:
-                self.barrier.start(port)
-        await self.gather()
+        self.host.revive([uid for uid in self.network.neighbors if uid not in self.down], 0)
+        await self.turn()
+
+    async def run(self) -> Status:
+        while (status := self.status()) is None:
+            await self.step()
+        return status
 
     async def step(self) -> None:
         """Runs one round."""
-        faults = self.faults
+        faults, host, model, round = self.faults, self.host, self.model, self.round
         self.begin_faults()
         if faults.adversaries:
-            faults.consult(self.round, self.placed)
+            faults.consult(round, self.placed)
             self.begin_faults()
 
         placed, self.placed = self.placed, []
-        calls, parcels = faults.filter(self.round, answered(placed))
-        parcels = [parcel for parcel in parcels if not self.ports[parcel.receiver].silent]
+        calls = model.answered(placed, self.silent)
+        whole, parcels = faults.filter(round, calls, host.post)
+        if whole is not calls or self.silent or self.setup.max_bytes is not None:
+            self.weigh(placed, calls, whole)
+        if faults.log:
+            self.log_unanswered(faults.log, placed, parcels)
+        parcels = [parcel for parcel in parcels if parcel.receiver not in self.silent]
+        self.passed = Passed(placed, whole, parcels, faults.log or Log())
+        faults.log = faults.log and Log()
+
         self.calls += len(placed)
-        self.bytes += deliver_parcels(parcels, self.ports) + deliver(calls)
-        self.last = placed, calls, parcels
-        if faults.log is not None:
-            self.last_faults, faults.log = faults.log, []
         self.round += 1
+        host.deliver(whole, parcels, self.round)
+        self.end_faults()
+        await self.turn()
 
-        with_mail = chain((callee for _, callee in calls), (self.ports[p.receiver] for p in parcels))
-        await self.resume(self.barrier.roused(self.round, with_mail))
-
-    async def resume(self, ports: list[Port]) -> None:
-        """Lets these nodes, and any that recover now, run up to their next exchange."""
-        recovered = self.faults.end(self.round)
-        for port in map(self.ports.__getitem__, recovered):
-            port.silent = port.halted
-            if port.uid in self.unborn:
-                self.unborn.remove(port.uid)
-                port.round = self.round
-                self.barrier.start(port)
-            elif not port.halted and not port.until and port.round == self.round:
-                self.barrier.release(port)  # healed before it missed a round, so its post still stands
-                self.barrier.running.append(port)
-            elif not port.halted and port.until <= self.round:
-                self.barrier.release(port)
-                ports.append(port)
+    async def turn(self) -> None:
+        """Lets the nodes that are due run up to their next post, and checks what they did."""
+        host, round = self.host, self.round
+        self.watch.round = round
+        if asked := self.requests.pop(round, None):
+            away = self.down | self.faults.crashing(round)
+            for number in asked:
+                if (request := self.setup.requests[number])[0] not in away:
+                    host.ask(request[0], number, round, request[2])
         for observer in self.observers:
-            observer.waking(self, ports)
-        self.barrier.wake(ports, self.round)
-        if recovered:
-            self.barrier.running.sort(key=BY_UID)
-        await self.gather()
-
-    async def recover(self) -> None:
-        """For faults that were ended between two rounds, ahead of their time."""
-        await self.resume([])
-        self.placed.sort(key=lambda call: call[0].uid)
-        self.barrier.due.sort(key=BY_UID)
-        self.aim()
-
-    async def gather(self) -> None:
-        ports = await self.barrier.settle()
-        self.placed += checked_calls(ports, self.ports, self.network)
+            observer.waking(self)
+        posts = await host.run(round)
+        try:
+            self.watch.check()
+            if self.model.both_ways:  # in the local model, `send` takes nobody but neighbors
+                check_calls(posts.calls, self.network, round, host.place)
+            if posts.failure:
+                raise posts.failure
+        except NodeFailure:
+            for observer in self.observers:
+                observer.failed(self)
+            raise
+        self.placed += posts.calls
+        self.halted.update(posts.halted)
+        self.silent.update(posts.halted)
         for observer in self.observers:
-            observer.settled(self, ports)
+            observer.settled(self)
 
     def status(self) -> Status | None:
         """How the run ends if it ends here, or None."""
-        finished = not self.unfinished.any()
-        if self.setup.k is not None and (finished or self.setup.stop_at_goal or any(self.damage)):
-            if not self.lacking.any():
-                return "complete"
-            if finished:
-                return "incomplete"
-        elif finished:
-            return "complete"
-        return "timeout" if self.round >= self.setup.max_rounds else None
+        host, (max_rounds, rule, yields_to_damage, settles) = self.host, self.setup.ending
+        over = False
+        if isinstance(rule, int):
+            over = self.round >= rule
+        elif rule == "silent":
+            over = host.idle() and not self.faults.in_flight and self.settled()
+        elif not settles or self.settled():
+            early = self.goal is not None and (rule == "goal" or (yields_to_damage and any(self.damage)))
+            over = host.finished() or (early and host.satisfied())
+        if over:
+            return "complete" if self.goal is None or host.satisfied() else "incomplete"
+        return "timeout" if self.round >= max_rounds else None
+
+    def settled(self) -> bool:
+        return not self.requests and self.faults.settled(self.round)
+
+    # Faults.
 
     def begin_faults(self) -> None:
         crashes = self.faults.begin(self.round)
-        if crashes is None:
-            return
-        for crash in crashes:
-            port = self.ports[crash.node]
-            port.silent = port.held = True
-            # Its old task stays parked for good. One that an adversary stops in round 0 has not begun either.
-            if (crash.forget or self.round == 0) and port.uid not in self.unborn:
-                self.barrier.release(port)
-                self.ports[port.uid] = self.new_port(port.uid)
-                self.ports[port.uid].silent = port.held = True
-                self.unborn.add(port.uid)
         if crashes:
-            self.placed = [call for call in self.placed if not call[0].silent]
-            self.barrier.due = [port for port in self.barrier.due if not port.silent]
-        if self.damage != (self.faults.dead, self.faults.severed):
-            self.aim()
+            down = {crash.node for crash in crashes}
+            wiped = {crash.node for crash in crashes if crash.forget or self.round == 0}
+            self.host.crash(down, wiped, self.round)
+            self.down |= down
+            self.silent |= down
+            self.halted -= wiped
+            self.placed = [call for call in self.placed if call[0] not in down]
+        if crashes is not None and self.damage != (self.faults.outages.dead, self.faults.outages.severed):
+            self.aim(self.faults.outages)
 
-    def aim(self) -> None:
+    def end_faults(self) -> None:
+        """A node whose next crash adjoins the last stays down."""
+        ending = self.round == self.faults.next_end
+        self.faults.end(self.round)
+        if ending and (up := self.down - self.faults.outages.down - self.faults.crashing(self.round)):
+            self.down -= up
+            self.silent -= up - self.halted
+            self.host.revive(sorted(up), self.round)
+
+    async def recover(self) -> None:
+        """For faults that were ended between two rounds, ahead of their time."""
+        self.faults.next_end = self.round
+        self.end_faults()
+        await self.turn()
+        self.placed.sort()
+        self.aim(self.faults.outages)
+
+    def aim(self, outages: Outages) -> None:
         """Sets the goal for the graph that has survived so far."""
-        self.damage = self.faults.dead, self.faults.severed
+        setup, self.damage = self.setup, (outages.dead, outages.severed)
         self.survivors = surviving(self.network.neighbors, *self.damage)
-        ports, k = self.ports, self.setup.k
-        goal = self.goal = (
-            None if k is None else Goal(self.survivors, k, self.setup.source, self.network.base)
+        self.goal = (
+            None if setup.k is None else Goal(self.survivors, setup.k, setup.source, self.network.base)
         )
-        self.unfinished = Watch(self.survivors, lambda uid: not ports[uid].finished)
-        self.lacking = Watch(self.survivors, lambda uid: goal and goal.lacks(uid, ports[uid].rumors))
+        self.host.aim(self.survivors, self.goal)
 
-    def new_port(self, uid: int) -> Port:
-        own = _single(uid, self.network.base(uid), self.setup.payloads.get(uid))
-        return Port(uid, self.network.neighbors[uid], own, self.setup.seed, self.round)
+    def weigh(self, placed: list[Call], answered: list[Call], whole: list[Call]) -> None:
+        """A message counts as sent even if it never arrives. Delivery measures those that do."""
+        through = set(whole if self.setup.max_bytes is None else ())
+        arcs = {arc for call in answered if call not in through for arc in self.model.arcs(call)}
+        self.host.weigh(sorted(arcs.union(call for call in placed if call[1] in self.silent)), self.round)
+
+    def log_unanswered(self, log: Log, placed: list[Call], parcels: list[Parcel]) -> None:
+        if self.down:
+            sent = [self.host.post(u, v, self.round) for u, v in placed if v in self.down]
+            log.mishaps += [
+                Mishap("lost", each, None) for each in sent + parcels if each.receiver in self.down
+            ]
+
+    def warn_of_timeouts(self) -> None:
+        if hit := self.host.timed_out():
+            warnings.warn(
+                f"a Trio timeout ran out while node {self.network.labels[hit[1]]!r} waited for a round. "
+                "It goes by the wall clock, so the run may not repeat. Count in rounds: "
+                "node.listen(message, until=...).",
+                RuntimeWarning,
+                stacklevel=1,
+            )
 
 
 @asynccontextmanager
-async def open_emulation(setup: Setup, observers: Sequence[Observer] = ()) -> AsyncIterator[Emulation]:
+async def open_emulation(
+    setup: Setup, observers: Sequence[Observer] = (), hosted: Callable[[Setup, trio.Nursery], Host] = Host
+) -> AsyncIterator[Emulation]:
     """Starts the nodes, and stops them on the way out. Errors come out plain, never in a group."""
+    watch = None
     try:
-        async with trio.open_nursery() as nursery:
-            emulation = Emulation(setup, nursery, observers)
-            try:
-                await emulation.start()
-                yield emulation
-            finally:
-                emulation.barrier.close()
+        with ExitStack() as until_unwound:
+            async with trio.open_nursery() as nursery:
+                host = hosted(setup, nursery)
+                watch = until_unwound.enter_context(watching(host.barrier, setup.network, setup.time_limit))
+                try:
+                    emulation = Emulation(setup, host, watch, observers)
+                    await emulation.start()
+                    yield emulation
+                finally:
+                    host.barrier.close()
+        if isinstance(watch.reason, KeyboardInterrupt):
+            raise watch.reason
+        emulation.warn_of_timeouts()
         return
     except BaseExceptionGroup as group:
         errors = list(leaves(group))
+    if watch and watch.reason and any(isinstance(e, Halt | KeyboardInterrupt | TimeLimit) for e in errors):
+        errors.insert(0, watch.reason)
     raise min(errors, key=lambda e: (not isinstance(e, KeyboardInterrupt), isinstance(e, trio.Cancelled)))

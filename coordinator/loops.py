@@ -11,6 +11,8 @@ import trio
 
 from rumormill.errors import RumormillError
 
+from .watchdog import interrupt
+
 T = TypeVar("T")
 
 
@@ -44,11 +46,17 @@ class TrioThread(Generic[T]):
             self._thread.join(0.1)
         return self.future.result()
 
+    def interrupt(self, error: KeyboardInterrupt) -> BaseException:
+        """Passes Ctrl-C on to the run, which names the place."""
+        return interrupt(self._thread.ident or 0) or error
+
     def stop(self) -> None:
         with suppress(trio.RunFinishedError):
             self.token.run_sync_soon(self._scope.cancel)
         if threading.current_thread() is not self._thread:
-            self._thread.join(5)  # node code in an endless loop cannot be stopped from outside
+            self._thread.join(1)
+            interrupt(self._thread.ident or 0)  # node code in an endless loop never sees a cancellation
+            self._thread.join(4)
 
 
 def block_on(main: Callable[[], Awaitable[T]]) -> T:
@@ -57,6 +65,8 @@ def block_on(main: Callable[[], Awaitable[T]]) -> T:
     thread = TrioThread(main)
     try:
         return thread.result()
+    except KeyboardInterrupt as error:
+        raise thread.interrupt(error) from None
     finally:
         thread.stop()
 

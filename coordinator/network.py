@@ -34,6 +34,11 @@ class Network:
         uid = {label: uid for uid, label in labels.items()}.__getitem__
         return cls({u: tuple(sorted(map(uid, adjacency[label]))) for u, label in labels.items()}, labels)
 
+    def renumbered(self, new: Mapping[int, int]) -> "Network":
+        order = sorted(self.labels, key=new.__getitem__)
+        neighbors = {new[u]: tuple(sorted(map(new.__getitem__, self.neighbors[u]))) for u in order}
+        return Network(neighbors, {new[u]: self.labels[u] for u in order})
+
     @cached_property
     def uids(self) -> dict[Label, int]:
         return {label: uid for uid, label in self.labels.items()}
@@ -58,7 +63,7 @@ class Network:
     def edges(self) -> Iterator[tuple[int, int]]:
         return ((u, v) for u, others in self.neighbors.items() for v in others if u < v)
 
-    def uid(self, label: Label, context: str) -> int:
+    def uid(self, label: Label, context: object) -> int:
         """The UID of a label that the user gave in `context`."""
         if isinstance(label, Hashable) and label in self.uids:
             return self.uids[label]

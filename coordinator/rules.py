@@ -1,93 +1,96 @@
-"""The rules of the model, checked at the barrier.
+"""The rules of the models, and the errors that breaking one ends in.
 
-In a round a node has one message, which msgpack can carry, and at most one call, to a neighbor. It waits for
-nothing but the round. Nodes are checked in UID order, so of several faults the same one is always reported.
+In a round of gossip a node has one message, which msgpack can carry, and at most one call, to a neighbor. In
+the local model it has one message for each neighbor at most. It waits for nothing but the round. Nodes are
+checked in UID order, so of several faults the same one is always reported.
 """
 
 import inspect
-import os
+import re
+import traceback
 from bisect import bisect
-from collections.abc import Mapping
-from functools import partial
+from collections.abc import Callable
 from typing import Any
 
 from rumormill.errors import NodeError, NodeFailure, RuleViolation
-from rumormill.node.port import Port
-from rumormill.words import listed
+from rumormill.words import counted, listed
 
-from .delivery import Call
+from .delivery import Call, Parcel
+from .functions import inside_partials, is_async
 from .network import Network, is_whole
 
 NOT_ASYNC = (
     "the algorithm is not an async function. Define it with `async def`, and `await node.exchange(...)` "
     "in it; give it arguments with functools.partial."
 )
-
-
-def inside_partials(function: Any) -> Any:
-    while isinstance(function, partial):
-        function = function.func
-    return function
+BLOCKED = (
+    "is blocked on something other than the round, and holds up every node. Await node.exchange(...) or "
+    "node.step(...) to let time pass, or return to halt."
+)
 
 
 def check_async(algorithm: Any, network: Network) -> None:
     """A plain function is never called: without an await, its first loop might never give way."""
     algorithm = inside_partials(algorithm)
-    forms = algorithm, inspect.unwrap(algorithm), type(algorithm).__call__
-    if not any(map(inspect.iscoroutinefunction, forms)) and getattr(algorithm, "__name__", "") != "<lambda>":
+    lambda_ = getattr(algorithm, "__name__", "") == "<lambda>"
+    if not (is_async(algorithm) or is_async(inspect.unwrap(algorithm)) or lambda_):
         raise RuleViolation(next(iter(network.labels.values())), 0, NOT_ASYNC)
 
 
-def checked_calls(posted: list[Port], ports: Mapping[int, Port], network: Network) -> list[Call]:
-    calls = []
-    for port in posted:
-        if port.trouble is not None:
-            raise failure(port, network)
-        call, neighbors = port.call, port.neighbors
-        if call is None:
-            continue
-        if type(call) is not int or not neighbors or neighbors[bisect(neighbors, call) - 1] != call:
-            call = port.call = _unusual_call(port, network)
-        calls.append((port, ports[call]))
-    return calls
+def check_calls(calls: list[Call], network: Network, round: int, place: Callable[[int], str | None]) -> None:
+    """A NumPy int that names a neighbor is fine, and is made a plain one."""
+    graph = network.neighbors
+    for index, (caller, callee) in enumerate(calls):
+        neighbors = graph[caller]
+        if type(callee) is not int or not neighbors or neighbors[bisect(neighbors, callee) - 1] != callee:
+            if not is_whole(callee) or callee not in neighbors:
+                problem = _bad_call(caller, callee, network) + at(place(caller))
+                raise RuleViolation(network.labels[caller], round, problem)
+            calls[index] = caller, int(callee)
 
 
-def failure(port: Port, network: Network) -> NodeFailure:
-    label, trouble = network.labels[port.uid], port.trouble
-    if not isinstance(trouble, BaseException):
-        return RuleViolation(label, port.round, str(trouble))
+def too_large(message: Parcel, limit: int, network: Network, place: str | None) -> RuleViolation:
+    problem = (
+        f"sent {counted(len(message.packed), 'byte')} to {network.describe(message.receiver)}, and max_bytes "
+        f"is {limit:,}. Send less, or spread it over several rounds.{at(place)}"
+    )
+    return RuleViolation(network.labels[message.sender], message.sent, problem)
+
+
+def failure(label: Any, round: int, trouble: str | BaseException, place: str | None) -> NodeFailure:
+    """For a node that has broken a rule, or whose code has raised."""
+    if isinstance(trouble, str):
+        return RuleViolation(label, round, trouble + at(place))
     remedy = "Mend the algorithm."
     if "'coroutine' object" in str(trouble):
         remedy = "Is an `await` missing?"
     elif "no running event loop" in str(trouble) or "asyncio" in str(trouble):
         remedy = "A node is a Trio task, so it cannot await anything from asyncio."
+    elif "NoneType" in str(trouble) and (option := re.search(r"\.(weights|input)\b", _last_line(trouble))):
+        remedy = f"node.{option[1]} is None unless the run is given {option[1].rstrip('s')}s=."
     what = f"{type(trouble).__name__}: {trouble}".rstrip(": .")
-    error = NodeError(label, port.round, f"its code raised {what}. {remedy}")
+    error = NodeError(label, round, f"its code raised {what}. {remedy}")
     error.__cause__ = trouble
     return error
 
 
-def _unusual_call(port: Port, network: Network) -> int:
-    """A NumPy int that names a neighbor is fine. Anything else here breaks the rule."""
-    call = port.call
-    if not is_whole(call):
-        problem = f"called {call!r}, which is not a UID."
-    elif call in port.neighbors:
-        return int(call)
-    elif call == port.uid:
+def at(place: str | None) -> str:
+    return f" ({place})" if place else ""
+
+
+def _bad_call(caller: int, callee: Any, network: Network) -> str:
+    if not is_whole(callee):
+        problem = f"called {callee!r}, which is not a UID."
+    elif callee == caller:
         problem = "called itself."
     else:
-        problem = f"called {network.describe(int(call))}, which is not a neighbor."
-    if neighbors := [network.describe(uid) for uid in port.neighbors]:
-        problem += f" Its neighbors are {listed(neighbors)}: call one of node.neighbors, or pass call=None."
-    else:
-        problem += " It has no neighbors: pass call=None."
-    raise RuleViolation(network.labels[port.uid], port.round, problem + place(port.task))
+        problem = f"called {network.describe(int(callee))}, which is not a neighbor."
+    if neighbors := [network.describe(uid) for uid in network.neighbors[caller]]:
+        return (
+            f"{problem} Its neighbors are {listed(neighbors)}: call one of node.neighbors, or pass call=None."
+        )
+    return f"{problem} It has no neighbors: pass call=None."
 
 
-def place(task: Any) -> str:
-    """Where in the user's code a task waits."""
-    for frame, line in reversed(list(task.iter_await_frames()) if task else []):
-        if frame.f_globals.get("__name__", "").partition(".")[0] not in ("rumormill", "trio", "contextlib"):
-            return f" ({os.path.basename(frame.f_code.co_filename)}, line {line})"
-    return ""
+def _last_line(error: BaseException) -> str:
+    return "".join(frame.line or "" for frame in traceback.extract_tb(error.__traceback__, limit=-1))

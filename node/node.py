@@ -1,24 +1,29 @@
 """Node: everything that an algorithm may know and do."""
 
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Mapping
+from functools import cached_property
 from operator import itemgetter
 from random import Random
-from typing import Any, TypeAlias
+from typing import Any, NoReturn, TypeAlias
 
 from trio.lowlevel import current_task, enable_ki_protection
 
 from .parking import park, ticket
 from .port import MUTABLE, NEVER, Halt, Link, Port
 from .rumors import RumorSet, _make, _united
-from .wire import Unsendable, carry_rumors, pack
+from .wire import Unsendable, carry_rumors, pack, unpack
 
 Inbox: TypeAlias = list[tuple[int, Any]]
 Algorithm: TypeAlias = Callable[..., Awaitable[Any]]
 
 BY_SENDER = itemgetter(0)
 TWO_EXCHANGES = (
-    "began a second exchange in one round. A node has one message and one call a round: "
-    "await each exchange before starting the next."
+    "began a second exchange in one round. A node posts once a round: "
+    "await each exchange or step before starting the next."
+)
+NEEDS_LOCAL = (
+    'used node.{}, which only the LOCAL model has. Run it with model="local" (--model local), or over '
+    'gossip with algorithm="local" and program=.'
 )
 
 
@@ -30,10 +35,10 @@ class Node:
     with that output and halts the node: calls to it then get no answer.
     """
 
-    __slots__ = ("__dict__", "_port", "_random", "_ticket")
+    __slots__ = ("__dict__", "_port", "_random", "_report", "_ticket")
 
     def __init__(self, port: Port) -> None:
-        self._port = port
+        self._port, self._report = port, port.report
         self._random: Random | None = None
         self._ticket = ticket(port.withdraw)
 
@@ -46,7 +51,7 @@ class Node:
     @property
     def neighbors(self) -> tuple[int, ...]:
         """The neighbors' UIDs, ascending."""
-        return self._port.neighbors
+        return self._port.given.neighbors
 
     @property
     def round(self) -> int:
@@ -55,31 +60,53 @@ class Node:
 
     @property
     def random(self) -> Random:
-        """A private generator, seeded from the run's seed and this node's UID."""
+        """A private generator, seeded from the run's seed and this node's UID. Each life has its own."""
         if self._random is None:
-            self._random = Random(f"{self._port.seed}:{self._port.uid}")
+            given = self._port.given
+            self._random = Random(f"{given.seed}:{given.uid}" + (f":{given.life}" if given.life else ""))
         return self._random
+
+    @cached_property
+    def input(self) -> Any:
+        """A copy of this node's entry in `inputs`, or None."""
+        return None if (packed := self._port.given.input) is None else unpack(packed)
+
+    @cached_property
+    def weights(self) -> Any:
+        """The weight of the edge to each neighbor, by UID. None unless the run was given `weights`."""
+        return None if (packed := self._port.given.weights) is None else unpack(packed)
+
+    @property
+    def disk(self) -> dict[Any, Any]:
+        """Empty when the run starts. It is all that survives a crash with `forget`."""
+        if (report := self._port.report).disk is None:
+            report.disk = {}
+        return report.disk  # type: ignore[no-any-return]
+
+    @disk.setter
+    def disk(self, disk: dict[Any, Any]) -> None:
+        self._port.report.disk = disk
 
     @property
     def own(self) -> RumorSet:
         """The set of this node's own rumor alone."""
-        return self._port.own
+        return self._port.given.own
 
     @property
     def rumors(self) -> RumorSet:
         """All that the node has heard. The goal is checked against this, so add to it: `rumors |= more`."""
-        return self._port.rumors
+        return self._report.rumors
 
     @rumors.setter
     def rumors(self, rumors: RumorSet) -> None:
         if type(rumors) is not RumorSet:
             raise TypeError(f"node.rumors must be a RumorSet, not {type(rumors).__name__}")
-        self._port.heard, self._port.growing = rumors, None
+        self._report.heard, self._report.growing = rumors, None
 
     @property
     def links(self) -> tuple[int, ...]:
         """The neighbors passed to `link`, in order."""
-        return tuple([link.neighbor for link in self._port.links])
+        return tuple([link.neighbor for link in self._report.links])
 
     def new_rumor(self, payload: object) -> RumorSet:
         """This node's own rumor with another payload, for algorithms that broadcast more than once."""
@@ -95,16 +122,16 @@ class Node:
             await port.refuse(TWO_EXCHANGES)
         if message is not port.message:
             port.letter = None
-            if type(last := port.message) is RumorSet and last is not port.own:
+            if type(last := port.message) is RumorSet and last is not port.given.own:
                 last._carried = None  # or a set that is handed on and on would hold all its copies
             if type(message) is RumorSet:
                 port.message, port.packed = message, b""
                 if call is not None:  # it will be needed, and now it is still in the processor's cache
-                    copy, port.size, _ = carry_rumors(message)
+                    copy, port.size, port.carried = carry_rumors(message)
                     port.letter = port.uid, copy
             else:
                 try:
-                    port.packed, immutable, _ = pack(message)
+                    port.packed, immutable, port.carried = pack(message)
                 except Unsendable as error:
                     await port.refuse(f"msgpack cannot carry its message, which holds {error}")
                 port.message = message if immutable else MUTABLE
@@ -119,17 +146,38 @@ class Node:
         return inbox
 
     async def listen(self, message: object, until: int | None = None) -> Inbox:
-        """Calls nobody and answers with `message`, until something arrives or round `until` begins.
+        """Calls nobody and answers with `message`, until mail or a request comes, or round `until`.
 
         This is `exchange(message)` in a loop that stops at the first inbox with anything in it, but the
         quiet rounds cost nothing.
         """
         if until is not None and type(until) is not int:
             raise TypeError(f"until must be a round number or None, not {until!r}")
-        if until is not None and until <= self._port.round:
+        port, inbox = self._port, []
+        if not port.prompted and (until is None or until > port.round):
+            port.until = NEVER if until is None else until
+            inbox = await self.exchange(message)
+        port.prompted = False
+        return inbox
+
+    async def step(self, message: object) -> Inbox:
+        """In the LOCAL model: sends this to every neighbor. See LocalNode."""
+        await self._port.refuse(NEEDS_LOCAL.format("step"))
+
+    async def send(self, messages: Mapping[int, object]) -> Inbox:
+        """In the LOCAL model: sends each neighbor its own message. See LocalNode."""
+        await self._port.refuse(NEEDS_LOCAL.format("send"))
+
+    def requests(self) -> list[Any]:
+        """The values of the clients' requests that have reached this node since it last asked."""
+        port = self._port
+        if not port.requests:
             return []
-        self._port.until = NEVER if until is None else until
-        return await self.exchange(message)
+        due = [request for request in port.requests if request[1] <= self.round]
+        port.requests, port.prompted = port.requests[len(due) :], False
+        port.report.taken = port.report.taken or []
+        port.report.taken += [number for number, _, _ in due]
+        return [unpack(value) for _, _, value in due]
 
     def hear(self, inbox: Inbox, rumors: RumorSet | None = None) -> RumorSet:
         """Returns `rumors` with each message of the inbox added, and adds all that to `node.rumors`.
@@ -137,42 +185,60 @@ class Node:
         It is `|=` on both for each message, but quicker: a set that grows from round to round is added to
         `node.rumors` only when that is read, or when another set takes its place.
         """
-        port = self._port
+        report = self._report
         if rumors is None:
-            rumors = port.rumors
-        elif rumors is not port.growing:
+            rumors = report.rumors
+        elif rumors is not report.growing:
             if type(rumors) is not RumorSet:
                 raise TypeError(f"only a RumorSet can be added to, not {type(rumors).__name__}")
-            port.heard = port.rumors
-        port.growing = grown = _united(rumors, inbox)
+            report.heard = report.rumors
+        report.growing = grown = _united(rumors, inbox)
         return grown
 
     def finish(self, output: object = None) -> None:
         """Says "I am done". The node goes on running, since others may still need it."""
-        self._port.finished = True
+        self._port.report.finished = True
         if output is not None:
-            self._port.output = output
+            self._port.report.output = output
 
     # What it reports, for results and the viewer. None of this affects a run.
 
+    @property
+    def state(self) -> Any:
+        """Any value that the node shows to onlookers. It is None as each life begins."""
+        return self._port.report.state
+
+    @state.setter
+    def state(self, state: object) -> None:
+        self._port.report.state = state
+
+    def log(self, text: object) -> None:
+        """Notes a line for this node and round."""
+        if (report := self._port.report).logs is None:
+            report.logs = []
+        report.logs.append((self._port.round, str(text)))
+
     def link(self, neighbor: int) -> int:
         """Records a link to this neighbor, and returns the neighbor."""
-        port = self._port
-        if neighbor not in port.neighbors:
+        report = self._report
+        if neighbor not in self.neighbors:
             raise ValueError(f"cannot link to {neighbor!r}, which is not in node.neighbors")
-        port.links += (Link(int(neighbor), port.iteration, port.round),)
+        report.links += (Link(int(neighbor), report.iteration, self.round),)
         return neighbor
 
     def phase(self, name: str, slot: int | None = None, iteration: int | None = None) -> None:
         """Labels the rounds that follow. An iteration number stays until the next is given."""
-        port = self._port
-        port.phase = name
-        port.slot = slot
-        if iteration is not None and iteration != port.iteration:
+        report = self._report
+        report.phase = name
+        report.slot = slot
+        if iteration is not None and iteration != report.iteration:
             if type(iteration) is not int:
                 raise TypeError(f"iteration must be an int, not {iteration!r}")
-            port.iteration_began = port.round, port.iteration
-            port.iteration = iteration
+            report.iteration_began = self.round, report.iteration
+            report.iteration = iteration
+
+    def __deepcopy__(self, memo: object) -> NoReturn:
+        raise TypeError("a Node cannot be copied")
 
     def __repr__(self) -> str:
         return f"<Node {self.uid} in round {self.round}: {len(self.rumors)} rumors heard>"

@@ -14,7 +14,7 @@ from trio.lowlevel import Abort, wait_task_rescheduled
 AWAKE = outcome.Value(None)  # to reschedule a parked task with; never unwrapped, so it serves them all
 
 
-def ticket(abort: Callable[[object], Abort]) -> object:
+def ticket(abort: Callable[[Any], Abort]) -> object:
     return wait_task_rescheduled(abort).send(None)
 
 

@@ -146,7 +146,7 @@ def private_names_in_algorithms(sources):
             names = [piece.attr for piece in syntax(source) if isinstance(piece, ast.Attribute)]
             yield from (f"{path} uses {n}" for n in names if n.startswith("_") and not n.endswith("__"))
     for path, used, _ in uses(sources):
-        if path.startswith(COPIED) and dotted(used).split(".")[2] in ("port", "rumors", "wire"):
+        if path.startswith(COPIED) and dotted(used).rpartition(".")[2] in ("port", "rumors", "wire"):
             yield f"{path} imports {used}"
 
 

@@ -1,16 +1,19 @@
 """The command line. Each command is a file here, imported only when it is asked for."""
 
+import errno
 import importlib
 import io
 import sys
 import warnings
-from typing import Any
+from contextlib import suppress
+from typing import Any, NoReturn
 
 import click
 
 from ..errors import InvariantError, NodeFailure, RumormillError
 from ..planning.user_code import own_traceback, raised_by_user
 from ..words import plain
+from .output import guarded_output
 from .reading import READING_OPTIONS
 
 COMMANDS = [
@@ -45,22 +48,41 @@ class Commands(click.Group):
 
     def invoke(self, ctx: click.Context) -> Any:
         """Turns errors into one message and an exit status."""
-        try:
-            return super().invoke(ctx)
-        except KeyboardInterrupt:
-            click.echo("Interrupted.", err=True)
-            sys.exit(130)
-        except RumormillError as error:
-            failed = isinstance(error, NodeFailure | InvariantError)
-            if failed and error.__cause__:
-                click.echo(plain(own_traceback(error.__cause__)), err=True, nl=False)
-            click.echo(f"Error: {plain(error)}", err=True)
-            sys.exit(1 if failed else 2)
-        except Exception as error:
-            if not raised_by_user(error):
+        with guarded_output(ctx) as output:
+            try:
+                try:
+                    return super().invoke(ctx)
+                finally:
+                    output.flush()
+                    if output.failure:
+                        raise output.failure
+            except KeyboardInterrupt as error:
+                _leave(130, f"Interrupted. The run was at {error}." if str(error) else "Interrupted.")
+            except Exception as error:
+                if output.failure:
+                    _leave(2, f"Error: cannot write the output: {output.failure.strerror}.")
+                if isinstance(error, MemoryError) or isinstance(error.__cause__, MemoryError):
+                    place = (
+                        f"node {error.node!r}, round {error.round}: "
+                        if isinstance(error, NodeFailure)
+                        else ""
+                    )
+                    _leave(2, f"Error: {place}out of memory. Try a smaller network, or a smaller k.")
+                if isinstance(error, NodeFailure | InvariantError):
+                    _leave(1, f"{own_traceback(error.__cause__) if error.__cause__ else ''}Error: {error}")
+                if isinstance(error, RumormillError):
+                    _leave(2, f"Error: {error}")
+                if raised_by_user(error):
+                    _leave(2, own_traceback(error).rstrip())
+                if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
+                    _leave(2, f"Error: cannot write {error.filename or 'a file'}: {error.strerror}.")
                 raise
-            click.echo(plain(own_traceback(error)), err=True, nl=False)
-            sys.exit(2)
+
+
+def _leave(status: int, message: str) -> NoReturn:
+    with suppress(OSError):  # standard error may be the same closed pipe
+        click.echo(plain(message), err=True)
+    sys.exit(status)
 
 
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
@@ -68,6 +90,6 @@ class Commands(click.Group):
 def main() -> None:
     """Emulate gossip algorithms, with one Trio task for each node.
 
-    Exit status: 0 goal met, 1 goal not met or the algorithm failed, 2 bad input, 130 Ctrl-C.
+    Exit status: 0 goal met, 1 goal not met or the algorithm failed, 2 bad input or no room, 130 Ctrl-C.
     """
     warnings.showwarning = lambda message, *_, **__: click.echo(f"Warning: {plain(message)}", err=True)

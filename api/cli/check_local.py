@@ -7,7 +7,6 @@ import click
 
 from ..locality.check import investigate
 from ..planning.job import plan
-from ..running.report import verdict
 from ..words import counted, one_line
 from .options import FAULT_HELP, run_options
 
@@ -24,5 +23,5 @@ def command(options: dict[str, Any]) -> None:
     size = f"{counted(result.nodes, 'node')}, {counted(result.rounds, 'round')}"
     passed = f"Local: replayed alone, every node did just what it did in the network ({size})."
     click.echo(one_line(f"Not checked in full: {doubt}") if doubt else passed)
-    click.echo(one_line(f"The run itself: {verdict(result)}"))
+    click.echo(one_line(f"The run itself: {result._verdict()}"))
     sys.exit(2 if doubt else 0)

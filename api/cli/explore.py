@@ -1,6 +1,5 @@
 """rumormill explore"""
 
-import json
 import sys
 from typing import Any
 
@@ -12,6 +11,7 @@ from ..planning.fault_specs import format_fault
 from ..planning.user_code import load_function
 from ..words import counted
 from .options import FAULT_HELP, run_options
+from .output import print_json
 
 FUNCTION = "FILE.py:FUNCTION"
 
@@ -21,8 +21,7 @@ FUNCTION = "FILE.py:FUNCTION"
 @click.option(
     "--runs", type=click.IntRange(1), default=200, metavar="N", help="Seeds to try.  [default: 200]"
 )
-@click.option("--check", metavar=FUNCTION, help="A function of the Result that must not return False.")
-@click.option("--invariant", metavar=FUNCTION, help="The same, of the State after each round.")
+@click.option("--invariant", metavar=FUNCTION, help="A function of the State after each round.")
 @click.option(
     "--exhaustive", type=click.IntRange(0), metavar="F", help="Try every placement of up to F faults."
 )
@@ -31,7 +30,6 @@ FUNCTION = "FILE.py:FUNCTION"
 def command(
     options: dict[str, Any],
     runs: int,
-    check: str | None,
     invariant: str | None,
     exhaustive: int | None,
     only: str | None,
@@ -42,7 +40,10 @@ def command(
     With no --fault, each run gets a new mix of all kinds. Exit status 1 means that a failure was found.
     """
     faults = options.pop("faults") or None
-    options |= {"check": check and load_function(check), "invariant": invariant and load_function(invariant)}
+    options |= {
+        "check": options["_options"].pop("check"),
+        "invariant": invariant and load_function(invariant),
+    }
     if exhaustive is None:
         if only:
             raise OptionError("--only goes with --exhaustive. For a random search, name faults with --fault.")
@@ -57,7 +58,7 @@ def command(
     specs = [format_fault(fault) for fault in found.faults] if found else None
     if as_json:
         details = {"seed": found.seed, "faults": specs, "failure": found.failure} if found else {}
-        click.echo(json.dumps({"found": found is not None, "tried": tried} | details))
+        print_json({"found": found is not None, "tried": tried} | details)
     elif found:
         shrunk = counted(len(found.faults), "fault")
         click.echo(f"Found a failure after {counted(tried, unit)}, and shrank it to {shrunk}.\n", err=True)

@@ -1,17 +1,20 @@
 """The options of every command that runs an algorithm."""
 
 import functools
-from collections.abc import Iterable
+import sys
+from collections.abc import Callable, Collection, Iterable
+from contextlib import redirect_stdout
 from typing import Any
 
 import click
 
+from rumormill.coordinator.network import Label
 from rumormill.node import Algorithm
 from rumormill.topologies import Topology
 
 from ..errors import OptionError
-from ..planning.fault_specs import FORMS, find_label, parse_fault
-from ..planning.options import RUN_OPTIONS, literal, parse_k
+from ..planning.fault_specs import FORMS, find_label, parse_fault, parse_request
+from ..planning.options import RUN_OPTIONS, literal, parse_k, parse_until
 from ..planning.user_code import load_function, names_code
 from .reading import Command, print_notes, topology_argument
 
@@ -44,11 +47,18 @@ _OPTIONS = [
     click.option("--seed", type=int, default=0, show_default=True, help="For the nodes and the faults."),
     click.option("--fault", "faults", multiple=True, metavar="SPEC", help="A fault; see below. Repeatable."),
     click.option("--max-rounds", type=int, metavar="N", help="Give up after N rounds."),
+    click.option("--until", metavar="WHEN", help="finished, goal, settled, silent, or a number of rounds."),
+    click.option("--model", type=click.Choice(["gossip", "local"]), help="A round: one call, or every edge."),
+    click.option("--inputs", metavar="ATTRIBUTE", help="The node attribute for node.input."),
+    click.option("--input", multiple=True, metavar="NODE=VALUE", help="Or one node's input. Repeatable."),
+    click.option("--weights", metavar="ATTRIBUTE", help="The edge attribute for node.weights."),
+    click.option("--uids", metavar="HOW", help="`shuffled`, or NODE=UID,NODE=UID and so on."),
+    click.option("--request", multiple=True, metavar="NODE=VALUE@AT", help="A client's request. Repeatable."),
+    click.option("--max-bytes", type=int, metavar="N", help="A larger message breaks the rules."),
     click.option(
-        "--until",
-        type=click.Choice(["finished", "goal"]),
-        help="`goal` ends the run once the goal holds, for nodes that cannot know it.",
+        "--check", metavar="CHECK", help="FILE.py:FUNCTION of the Result, or one such as coloring:3."
     ),
+    click.option("--time-limit", type=float, metavar="SECONDS", help="End a run that takes longer."),
 ]
 
 
@@ -58,23 +68,47 @@ def run_options(command: Command) -> Command:
     @functools.wraps(command)
     def gather(topology: Topology, **given: Any) -> Any:
         print_notes(topology)
-        labels, source = topology.graph, given.pop("source")
-        payloads = pairs(given.pop("rumors"), "--rumor NODE=VALUE")
-        options = {
-            "topology": topology,
-            "algorithm": parse_algorithm(given.pop("algorithm")),
-            "k": parse_k(given.pop("k")),
-            "source": None if source is None else find_label(source, labels),
-            "rumors": {find_label(node, labels): literal(text) for node, text in payloads} or None,
-            "faults": [parse_fault(spec, labels) for spec in given.pop("faults")],
-            **{key: given.pop(key) for key in ("seed", "max_rounds", "until")},
-            **parse_params(given.pop("params")),
-        }
-        return command(options=options, **given)
+        with redirect_stdout(sys.stderr if given.get("as_json") else sys.stdout):  # what users' code prints
+            return command(options=_gathered(topology, given), **given)
 
     for option in reversed(_OPTIONS):
         option(gather)
     return topology_argument(gather)
+
+
+def _gathered(topology: Topology, given: dict[str, Any]) -> dict[str, Any]:
+    labels, source, check = topology.graph, given.pop("source"), given.pop("check")
+    attribute, inputs = given.pop("inputs"), by_label(given.pop("input"), "--input NODE=VALUE", labels)
+    if attribute and inputs:
+        raise OptionError("give --inputs or --input, not both.")
+    if (uids := given.pop("uids")) and "=" in uids:
+        uids = by_label(uids.split(","), "--uids NODE=UID,NODE=UID", labels)
+    return {
+        "topology": topology,
+        "algorithm": parse_algorithm(given.pop("algorithm")),
+        "k": parse_k(given.pop("k")),
+        "source": None if source is None else find_label(source, labels),
+        "rumors": by_label(given.pop("rumors"), "--rumor NODE=VALUE", labels),
+        "faults": [parse_fault(spec, labels) for spec in given.pop("faults")],
+        "until": parse_until(given.pop("until")),
+        **{key: given.pop(key) for key in ("seed", "max_rounds")},
+        **parse_params(given.pop("params")),
+        "_options": {
+            "inputs": attribute or inputs,
+            "uids": uids,
+            "requests": [parse_request(text, labels) for text in given.pop("request")] or None,
+            "check": check and parse_check(check),
+            **{key: given.pop(key) for key in ("model", "weights", "max_bytes", "time_limit")},
+        },
+    }
+
+
+def by_label(texts: Iterable[str], form: str, labels: Collection[Label]) -> dict[Label, Any] | None:
+    return {find_label(node, labels): literal(text) for node, text in pairs(texts, form)} or None
+
+
+def parse_check(text: str) -> Callable[..., Any]:
+    return load_function(text)
 
 
 def parse_algorithm(text: str) -> str | Algorithm:

@@ -4,6 +4,7 @@ import sys
 
 import click
 
+from ..planning.fault_specs import parse_fault
 from ..tracing.reader import Trace
 from ..tracing.replaying import replay
 from ..words import plain
@@ -14,7 +15,8 @@ from .options import param_option, parse_algorithm, parse_params
 @click.argument("file", metavar="TRACE")
 @click.option("-a", "--algorithm", metavar="FILE.py:FUNCTION", help="The code, if the run used your own.")
 @param_option
-def command(file: str, algorithm: str | None, params: tuple[str, ...]) -> None:
+@click.option("--fault", "faults", multiple=True, metavar="SPEC", help="A Byzantine node of the run, again.")
+def command(file: str, algorithm: str | None, params: tuple[str, ...], faults: tuple[str, ...]) -> None:
     """Run a trace again, and report agreement or the first difference.
 
     A trace holds no code, and none is loaded unless you name it here.
@@ -22,6 +24,9 @@ def command(file: str, algorithm: str | None, params: tuple[str, ...]) -> None:
     trace = Trace(file)
     if trace.note:
         click.echo(f"Note: {plain(trace.note)}", err=True)
-    outcome = replay(trace, parse_algorithm(algorithm) if algorithm else None, **parse_params(params))
+    liars = [parse_fault(spec, trace.network.uids) for spec in faults]
+    outcome = replay(
+        trace, parse_algorithm(algorithm) if algorithm else None, faults=liars, **parse_params(params)
+    )
     click.echo(plain(outcome))
     sys.exit(0 if outcome else 1)

@@ -13,16 +13,20 @@ from rumormill.coordinator.emulation import Observer
 from rumormill.coordinator.loops import block_on
 
 from ..planning.job import Job, plan
+from ..planning.user_code import load_function
 from ..running.launch import execute
 from ..running.result import Result
 from ..words import one_line, plain
+from . import output
 from .files import OUTPUT, check_outputs
 from .options import FAULT_HELP, run_options
 
 
 @click.command("run", epilog=FAULT_HELP)
 @run_options
+@click.option("--invariant", metavar="FILE.py:FUNCTION", help="A function of the State after each round.")
 @click.option("--trace", type=OUTPUT, help="Record the run, for `replay` and `view`.")
+@click.option("--no-trace-messages", is_flag=True, help="Leave the messages out of the trace and the page.")
 @click.option("--html", type=OUTPUT, help="Write a page that plays the run in a browser.")
 @click.option(
     "--spanner", type=OUTPUT, help="Write the links as a graph: .csv, .graphml, .gml, .json or .txt."
@@ -32,7 +36,9 @@ from .options import FAULT_HELP, run_options
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 def command(
     options: dict[str, Any],
+    invariant: str | None,
     trace: Path | None,
+    no_trace_messages: bool,
     html: Path | None,
     spanner: Path | None,
     explain: bool,
@@ -43,11 +49,15 @@ def command(
 
     TOPOLOGY is a file, - for standard input, or a family such as grid:16x16, barbell:32 or karate.
     """
-    job = plan(**options)
-    narrators = [_narrator(job, to_stderr=as_json)] if explain else []
+    options["_options"]["trace_messages"] = False if no_trace_messages else None
+    job, guard = plan(**options), load_function(invariant) if invariant else None
+    output.current().patient = any([trace, html, spanner])
+    narrators = [_narrator(job)] if explain else []
     check_outputs(job.topology, trace, html, spanner)
     with _recording(html, trace) as recording:
-        result = block_on(partial(execute, job, narrators, trace=recording, progress=not explain))
+        result = block_on(
+            partial(execute, job, narrators, trace=recording, invariant=guard, progress=not explain)
+        )
         _print(result, outputs, as_json)
         if spanner:
             from .spanner_file import write_spanner
@@ -59,12 +69,12 @@ def command(
 def _print(result: Result, outputs: bool, as_json: bool) -> None:
     shown = result.outputs if outputs else {}
     if as_json:
-        extra = {"outputs": {str(v): _jsonable(output) for v, output in shown.items()}} if outputs else {}
-        click.echo(json.dumps(result.as_dict() | extra))
+        extra = {"outputs": {str(v): _jsonable(value) for v, value in shown.items()}} if outputs else {}
+        output.print_json(result.as_dict() | extra)
     else:
         click.echo(result)
-        for label, output in shown.items():
-            click.echo(one_line(f"{label}: {output!r}"))
+        for label, value in shown.items():
+            click.echo(one_line(f"{label}: {value!r}"))
 
 
 def _recording(html: Path | None, trace: Path | None) -> AbstractContextManager[Path | None]:
@@ -75,17 +85,17 @@ def _recording(html: Path | None, trace: Path | None) -> AbstractContextManager[
     return recording_for(html, trace)
 
 
-def _narrator(job: Job, to_stderr: bool) -> Observer:
+def _narrator(job: Job) -> Observer:
     from ..tracing.recorder import Recorder
     from ..tracing.rounds import RoundMaker
 
-    make = RoundMaker(job.setup.network.labels)
-    return Recorder(lambda record: click.echo(plain(f"{make(record)}\n"), err=to_stderr))
+    make = RoundMaker(job.setup.network.labels, job.setup.model)
+    return Recorder(job, lambda record: click.echo(plain(f"{make(record)}\n")))
 
 
-def _jsonable(output: object) -> object:
+def _jsonable(value: object) -> object:
     try:
-        json.dumps(output, allow_nan=False)
+        json.dumps(value, allow_nan=False)
     except (TypeError, ValueError):
-        return repr(output)
-    return output
+        return repr(value)
+    return value

@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from rumormill.coordinator.faults import Fault
-from rumormill.coordinator.rules import inside_partials
+from rumormill.coordinator.functions import inside_partials
 
-from ..running.report import arguments, code
+from ..running.code import arguments, code
 from ..running.result import Result
 from ..words import one_line
 from .trial import Subject

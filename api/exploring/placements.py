@@ -10,7 +10,6 @@ from typing import NamedTuple
 from rumormill.coordinator.emulation import Emulation, Observer
 from rumormill.coordinator.faults import Crash, Cut, Fault
 from rumormill.coordinator.network import Network
-from rumormill.node.port import Port
 
 
 class Place(NamedTuple):
@@ -28,9 +27,11 @@ class Places(Observer):
         self.kinds = kinds
         self.found: list[Place] = []
 
-    def waking(self, emulation: Emulation, ports: list[Port]) -> None:
-        round, (_, calls, _) = emulation.round - 1, emulation.last
+    def waking(self, emulation: Emulation) -> None:
+        if not emulation.round:
+            return
+        round, calls = emulation.round - 1, emulation.passed.whole
         if "crash" in self.kinds:
             self.found += [Place(round, False, (uid,)) for uid in emulation.survivors]
         if "loss" in self.kinds:
-            self.found += [Place(round, True, tuple(sorted((a.uid, b.uid)))) for a, b in calls]
+            self.found += [Place(round, True, tuple(sorted(call))) for call in calls]

@@ -10,9 +10,10 @@ from rumormill.coordinator.faults import Fault
 from rumormill.node import Algorithm
 
 from ..errors import OptionError
-from ..planning.job import fault_list, whole
+from ..planning.job import fault_list
 from ..planning.loading import Source
-from ..running.launch import Invariant
+from ..planning.options import whole
+from ..running.judging import Invariant
 from ..words import counted
 from .counterexample import Counterexample
 from .mixes import random_mix

@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from rumormill.coordinator.faults import Cut, Fault, window
+from rumormill.coordinator.faults import Cut, Fault
+from rumormill.coordinator.faults.base import BEYOND_PATIENCE
 from rumormill.coordinator.network import Label
 
 from ..errors import RumormillError
-from ..planning.job import BEYOND_PATIENCE
 from .trial import FaultLog, Subject
 
 
@@ -69,7 +69,7 @@ def _for_timeout(subject: Subject, struck: list[Fault], seed: int, rounds: int) 
     def stalls(faults: list[Fault]) -> bool:
         return subject.run(faults, seed, max_rounds=min(rounds, 3 * horizon)).failure is not None
 
-    early = [fault for fault in struck if window(fault)[0] < horizon]
+    early = [fault for fault in struck if fault.window[0] < horizon]
     for faults in early, _lasting(struck, rounds):
         if stalls(faults):
             yield minimise(faults, stalls)

@@ -7,16 +7,15 @@ from functools import partial
 from typing import Any, TypeAlias
 
 from rumormill.coordinator.emulation import Emulation, Observer
-from rumormill.coordinator.faults import Fault, takes
+from rumormill.coordinator.faults import Fault
 from rumormill.coordinator.loops import block_on
 from rumormill.node import Algorithm
-from rumormill.node.port import Port
 
-from ..errors import InvariantError, NodeFailure, OptionError
-from ..planning.job import Job, plan
+from ..errors import InvariantError, NodeFailure
+from ..planning.job import Job, check_test, plan
 from ..planning.loading import Source
-from ..running.launch import Invariant, execute, objection
-from ..running.report import verdict
+from ..running.judging import Invariant, objection
+from ..running.launch import execute
 from ..running.result import Result
 
 Check: TypeAlias = Callable[[Result], object]
@@ -40,8 +39,8 @@ class Subject:
         invariant: Invariant | None,
         options: dict[str, Any],
     ) -> None:
-        if check is not None and not takes(check, 1):
-            raise OptionError(f"check must be a function of an rm.Result, not {check!r}.")
+        if check is not None:
+            check_test("check", "rm.Result", check)
         first = plan(topology, algorithm, **options)
         self.topology, self.network = first.topology, first.setup.network
         self.algorithm, self.check, self.invariant, self.options = algorithm, check, invariant, options
@@ -67,24 +66,22 @@ class Subject:
             result = block_on(partial(execute, job, observers, invariant=self.invariant))
         except (NodeFailure, InvariantError) as error:
             return Outcome(str(error), None, error)
-        if not result.ok:
-            return Outcome(verdict(result), result)
-        complaint = objection(self.check, result) if self.check else None
-        return Outcome(None if complaint is None else f"the check {complaint}", result)
+        wrong = objection("check", self.check, result) if self.check and result.ok else None
+        return Outcome(str(wrong) if wrong else result.failure, result)
 
 
 class FaultLog(Observer):
     """Keeps the concrete faults of a run, even one that raises."""
 
-    wants_faults = True
+    wants_log = True
 
     def __init__(self) -> None:
         self.past: list[Fault] = []
         self.coming: list[Fault] = []  # begun, for a round that has not been run
 
-    def waking(self, emulation: Emulation, ports: list[Port]) -> None:
-        self.past += emulation.last_faults
+    def waking(self, emulation: Emulation) -> None:
+        self.past += emulation.passed.log.faults
         self.coming = []
 
-    def settled(self, emulation: Emulation, ports: list[Port]) -> None:
-        self.coming = list(emulation.faults.log or ())
+    def settled(self, emulation: Emulation) -> None:
+        self.coming = list(emulation.faults.log.faults) if emulation.faults.log else []

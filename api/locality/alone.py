@@ -5,6 +5,7 @@ from typing import NamedTuple
 import trio
 
 from rumormill.coordinator.barrier import Barrier
+from rumormill.coordinator.models import MODELS
 from rumormill.node import Algorithm
 from rumormill.node.port import Port
 from rumormill.node.wire import unpack
@@ -21,14 +22,15 @@ class Difference(NamedTuple):
 
 async def relive(algorithm: Algorithm, life: Life) -> Difference | None:
     """Gives one node its recorded inboxes, and compares what it does with what it did."""
-    port = Port(life.uid, life.neighbors, life.own, life.seed, life.turns[0].round)
+    port = Port(life.given, life.turns[0].round)
+    port.report.disk = life.disk.get()
     async with trio.open_nursery() as nursery:
-        barrier = Barrier(nursery, algorithm)
-        barrier.start(port)
+        barrier = Barrier(nursery, MODELS[life.model].node)
+        barrier.start(port, algorithm)
         try:
-            for round, inbox, deed in life.turns:
+            for round, inbox, port.requests, port.prompted, deed in life.turns:
                 if inbox is not None:
-                    port.inbox = unpack(inbox)
+                    port.inbox = unpack(inbox, reader=port.task)
                     barrier.release(port)
                     barrier.wake([port], round)
                 await barrier.settle()

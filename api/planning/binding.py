@@ -6,8 +6,9 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+from rumormill.coordinator.functions import inside_partials, name_of
 from rumormill.coordinator.network import Network, is_whole
-from rumormill.coordinator.rules import check_async, inside_partials
+from rumormill.coordinator.rules import check_async
 from rumormill.node import Algorithm
 from rumormill.node.algorithms.local import local
 from rumormill.node.declaring import UNDECLARED, Declaration, Hops, declaration_of
@@ -16,6 +17,8 @@ from rumormill.node.programs import PROGRAMS
 from ..errors import OptionError
 from ..words import listed, suggestion
 from .catalog import CATALOG
+from .givens import Uid, with_uids
+from .options import YIELDING
 
 KNOWLEDGE = ("k", "n", "max_degree")
 
@@ -29,6 +32,7 @@ class Binding:
     told: dict[str, Any]
     given: Algorithm
     function: Algorithm  # takes a Node and nothing else
+    program: Algorithm | None  # what `local` carries over gossip
 
     @property
     def declared(self) -> Declaration:
@@ -48,30 +52,61 @@ def bind(algorithm: str | Algorithm, k: Hops | None, params: Mapping[str, Any], 
     if built_in:
         given = {key: int(value) if is_whole(value) else value for key, value in given.items()}
     _check_values(name, declaration, parameters_of(inside_partials(function)), fixed | given)
-    if built_in:
-        _check_built_in(name, taken, given, network)
+    if built_in and "max_degree" in taken and "max_degree" in given:
+        largest = _max_degree(network)
+        if given["max_degree"] < largest:
+            raise OptionError(f"{name}: max_degree must be at least the largest degree, {largest}.")
 
-    knowledge = _knowledge(taken, declaration.n_beyond_one_hop and "n" not in fixed, k, network)
-    arguments = knowledge | given
-    _check_call(name, function, arguments)
+    arguments = _knowledge(taken, declaration.n_beyond_one_hop and "n" not in fixed, k, network) | given
+    program = program_of(function, given)
+    call = _in_uids(arguments, program or function, network)
+    _check_call(name, function, call)
     if built_in:
         told = {key: v for key, v in arguments.items() if key in KNOWLEDGE and v not in ("guess", "unknown")}
-        told |= {key: v for key, v in arguments.items() if key not in taken}
+        common = taken if declaration.model == "gossip" else KNOWLEDGE  # a gossip algorithm's own constants
+        told |= {key: v for key, v in arguments.items() if key not in common}
         if k == 1:
             told.pop("k", None)
     else:
         told = fixed | arguments
-    if function is local and "root" in given and given.get("program", "bfs") in ("bfs", PROGRAMS["bfs"]):
-        arguments["root"] = network.uid(params["root"], "root")
+    if program is not None:
+        check_async(program, network)
+        own = {key: call.pop(key) for key in list(call) if key not in taken}
+        known = _knowledge(parameters_of(program), False, k, network)
+        known |= {"n": call["n"]} if "n" in known and "n" in call else {}
+        _check_values(name_of(program), declaration_of(program), parameters_of(program), known | own)
+        _check_call(name_of(program), program, known | own)
+        call["program"], told = partial(program, **known | own), known | told
+    call = _in_uids(fixed, function, network, changed_only=True) | call
     return Binding(
-        name,
-        built_in,
-        k,
-        arguments,
-        told,
-        function,
-        partial(function, **arguments) if arguments else function,
+        name, built_in, k, arguments, told, function, partial(function, **call) if call else function, program
     )
+
+
+def bind_liar(liar: Algorithm, honest: Binding, network: Network) -> Algorithm:
+    """A Byzantine node's function is told those of the run's parameters that it names."""
+    check_async(liar, network)
+    taken, fixed = parameters_of(liar), getattr(liar, "keywords", {})
+    shared = getattr(honest.given, "keywords", {}) | honest.arguments
+    known = _knowledge(taken, False, honest.k, network)
+    known |= {key: v for key, v in shared.items() if key in taken and key not in fixed}
+    _check_call(name_of(liar), liar, known)
+    bound = partial(liar, **_in_uids(fixed | known, liar, network))
+    return bound if honest.program is None else partial(honest.function, program=bound)
+
+
+def program_of(function: Algorithm, params: Mapping[str, Any]) -> Algorithm | None:
+    """The program that is run over gossip, if the algorithm is `local`."""
+    if function is not local:
+        return None
+    program = params.get("program") or "bfs"
+    return PROGRAMS.get(program) if isinstance(program, str) else program if callable(program) else None
+
+
+def receiver(algorithm: str | Algorithm, params: Mapping[str, Any]) -> Algorithm:
+    """The function that gets the keywords which are no options."""
+    function = identify(algorithm)[2]
+    return program_of(function, params) or function
 
 
 def declared(function: Algorithm) -> Declaration:
@@ -97,11 +132,6 @@ def identify(algorithm: str | Algorithm) -> tuple[str, bool, Algorithm]:
     return name_of(algorithm), False, algorithm
 
 
-def name_of(function: Any) -> str:
-    function = inside_partials(function)
-    return str(getattr(function, "__name__", type(function).__name__))
-
-
 def parameters_of(function: Algorithm) -> dict[str, inspect.Parameter]:
     """The named parameters that come after the node."""
     after_node = list(inspect.signature(function).parameters.values())[1:]
@@ -119,8 +149,25 @@ def _knowledge(
     if "n" in needed or (n_beyond_one_hop and k not in (1, None)):
         known["n"] = len(network.neighbors)
     if "max_degree" in needed:
-        known["max_degree"] = max(map(len, network.neighbors.values()))
+        known["max_degree"] = _max_degree(network)
     return known
+
+
+def _max_degree(network: Network) -> int:
+    return max(map(len, network.neighbors.values()))
+
+
+def _in_uids(
+    arguments: Mapping[str, Any], function: Algorithm, network: Network, changed_only: bool = False
+) -> dict[str, Any]:
+    """A parameter that is declared to name a node needs no rm.Uid round it."""
+    rules, found = declaration_of(function).parameters, {}
+    for key, value in arguments.items():
+        bare = key in rules and rules[key].names_node and value is not None and not isinstance(value, Uid)
+        resolved = with_uids(Uid(value) if bare and not changed_only else value, network, key)
+        if resolved is not value or not changed_only:
+            found[key] = resolved
+    return found
 
 
 def _check_values(
@@ -132,18 +179,6 @@ def _check_values(
             raise OptionError(f"{name}: {key} must be {rule.allowed}, not {value!r}.")
 
 
-def _check_built_in(name: str, taken: Mapping[str, Any], given: dict[str, Any], network: Network) -> None:
-    if "max_degree" in taken and "max_degree" in given:
-        largest = max(map(len, network.neighbors.values()))
-        if given["max_degree"] < largest:
-            raise OptionError(f"{name}: max_degree must be at least the largest degree, {largest}.")
-    if "program" in taken:
-        program = given.get("program", taken["program"].default)
-        program = PROGRAMS[program] if isinstance(program, str) else program
-        check_async(program, network)
-        _check_call(name_of(program), program, {key: v for key, v in given.items() if key not in taken})
-
-
 def _check_call(name: str, function: Algorithm, arguments: dict[str, Any]) -> None:
     try:
         inspect.signature(function).bind(None, **arguments)
@@ -151,9 +186,8 @@ def _check_call(name: str, function: Algorithm, arguments: dict[str, Any]) -> No
         taken = [key for key in parameters_of(function) if key != "k"]
         problem = f"{name} cannot be called with a node and its parameters: {error}."
         if unknown := [key for key in arguments if key not in parameters_of(function)]:
-            hint = suggestion(
-                unknown[0], [*taken, "seed", "rumors", "source", "faults", "max_rounds", "trace"]
-            )
+            options = "seed", "rumors", "source", "faults", "max_rounds", "trace", *YIELDING
+            hint = suggestion(unknown[0], [*taken, *options])
             takes = f" It takes {listed(taken) or 'none'}."
             problem = f"{name} has no parameter {unknown[0]!r}.{hint or takes}"
         raise OptionError(problem) from None

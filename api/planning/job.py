@@ -5,24 +5,26 @@ from dataclasses import dataclass, field
 from functools import partial
 from math import ceil, inf, prod
 from numbers import Real
-from typing import Any, Literal
+from typing import Any
 
-from rumormill.coordinator.emulation import Setup
-from rumormill.coordinator.fault_plan import check_fault
-from rumormill.coordinator.faults import Delay, Fault, Loss, window
+from rumormill.coordinator.faults import Byzantine, Delay, Fault, Latency, Loss
+from rumormill.coordinator.faults.base import BEYOND_PATIENCE
+from rumormill.coordinator.functions import is_async, name_of, takes
 from rumormill.coordinator.goal import balls, layers
-from rumormill.coordinator.network import Label, Network, is_whole
+from rumormill.coordinator.network import Label, Network
+from rumormill.coordinator.setup import Setup
 from rumormill.node import Algorithm
-from rumormill.node.declaring import Facts, Hops
-from rumormill.node.wire import Unsendable, pack
+from rumormill.node.declaring import Facts, Hops, Model, declaration_of
+from rumormill.node.wire import pack, unpack
 from rumormill.topologies import Topology
 
 from ..errors import OptionError
-from .binding import Binding, bind
+from . import givens
+from .binding import Binding, bind, bind_liar, receiver
 from .loading import Source, resolve
+from .options import YIELDING, ending, split, whole
 
 LEAST_PATIENCE = 10_000  # rounds, for an algorithm with no proven bound
-BEYOND_PATIENCE = 10**9  # a fault that starts or ends this late is not waited for
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,13 @@ class Job:
     facts: Facts
     setup: Setup
     options: dict[str, Any] = field(repr=False)  # as given to rm.run, less those left at their default
+    params: dict[str, Any] = field(repr=False)  # those of them that went to the algorithm
+    extras: dict[str, Any] = field(repr=False)  # the options that yield to an algorithm's parameters
+
+    @property
+    def told(self) -> dict[str, Any]:
+        given = {key: self.extras[key] for key in ("inputs", "weights", "requests") if key in self.extras}
+        return self.binding.told | ({"inputs": "made for it"} if self.setup.inputs else {}) | given
 
     @property
     def bound(self) -> int | None:
@@ -48,9 +57,9 @@ def plan(
     source: Label = None,
     faults: Iterable[Fault] = (),
     max_rounds: int | None = None,
-    until: Literal["finished", "goal"] | None = None,
+    until: str | int | None = None,
     network: Network | None = None,
-    **params: Any,
+    **keywords: Any,
 ) -> Job:
     """`network` saves numbering the nodes again, for a caller that has done it."""
     if k is not None and k != "all":
@@ -58,43 +67,67 @@ def plan(
     seed = whole(seed, None, "the seed must be a whole number")
     if max_rounds is not None:
         max_rounds = whole(max_rounds, 0, "max_rounds must be a whole number, 0 or more")
-    if until not in (None, "finished", "goal"):
-        raise OptionError(f'until must be "finished" or "goal", not {until!r}.')
-    found = resolve(topology)
-    network = network or Network.of(dict(found.graph.adjacency()))
+    extras, params = split(keywords, receiver(algorithm, keywords))
+    named = [name for key in ("weights", "inputs") if isinstance(name := extras.get(key), str)]
+    found = resolve(topology, attributes=named)
+    network = givens.dealt(network or Network.of(dict(found.graph.adjacency())), extras.get("uids"), seed)
     faults = fault_list(faults)
     for fault in faults:
-        check_fault(fault, network)
+        if not isinstance(fault, Fault):
+            raise OptionError(
+                f"{fault!r} is not a fault. Write, say, faults=[rm.Loss(0.1), rm.Crash(7, at=10)]."
+            )
+        fault.fitted(network)
     binding = bind(algorithm, k, params, network)
-    if binding.k is None and (source is not None or until == "goal"):
+    if binding.k is None and (source is not None or until in ("goal", "goal+settled")):
         raise OptionError(
             f'{binding.name} has no broadcast goal unless k is given. Pass k=1 or k="all", say.'
         )
     origin = None if source is None else network.uid(source, "source")
+    if "requests" in extras:
+        extras["requests"] = givens.request_list(extras["requests"])
+    if "check" in extras:
+        check_test("check", "rm.Result", extras["check"])
+    inputs = givens.packed_inputs(extras.get("inputs"), found, network)
+    if make := declaration_of(binding.program or binding.given).inputs:
+        given = {uid: unpack(packed) for uid, packed in inputs.items()} or None
+        inputs = {uid: pack(v)[0] for uid, v in make(network.neighbors, network.labels, given).items()}
+    requests = givens.packed_requests(extras.get("requests", []), network)
 
     facts = _facts(binding, network, partial(_distance, network, origin))
     open_ended = binding.k == "all" or (binding.k is not None and not binding.declared.finishes(facts))
     patience = _patience(binding, network, faults)  # also shows a faulty bound before the run, not after
+    patience += max((at for _, at, _ in requests), default=0)
     setup = Setup(
         network,
         binding.function,
         binding.k,
         seed,
-        _payloads(rumors, network),
         origin,
         faults,
-        patience if max_rounds is None else max_rounds,
-        stop_at_goal=until == "goal" if until else open_ended,
+        ending(until, max_rounds, patience, open_ended),
+        _model(extras.get("model"), binding),
+        _liars(faults, binding, network),
+        givens.packed_rumors(rumors, network),
+        inputs,
+        givens.packed_weights(extras.get("weights"), found, network),
+        requests,
+        *_limits(extras.get("max_bytes"), extras.get("time_limit")),
     )
-    options = {"k": k, **params, "source": source, "rumors": rumors, "faults": list(faults) or None}
+    options = {"k": k, **params, **{key: extras[key] for key in YIELDING if key in extras}}
+    options |= {"source": source, "rumors": rumors, "faults": list(faults) or None}
     options |= {"max_rounds": max_rounds, "until": until, "seed": seed}
-    return Job(found, binding, facts, setup, {key: v for key, v in options.items() if v is not None})
+    return Job(
+        found, binding, facts, setup, {key: v for key, v in options.items() if v is not None}, params, extras
+    )
 
 
-def whole(value: Any, least: int | None, rule: str) -> int:
-    if not is_whole(value) or (least is not None and value < least):
-        raise OptionError(f"{rule}, not {value!r}.")
-    return int(value)
+def check_test(name: str, subject: str, test: Any) -> None:
+    """Refuses a check or an invariant that could never fail."""
+    if not takes(test, 1):
+        raise OptionError(f"the {name} must be a function of an {subject}, not {test!r}.")
+    if is_async(test):
+        raise OptionError(f"the {name} {name_of(test)} is async, so it would never run. Make it a plain def.")
 
 
 def fault_list(faults: Any) -> tuple[Fault, ...]:
@@ -103,16 +136,37 @@ def fault_list(faults: Any) -> tuple[Fault, ...]:
     return tuple(faults) if isinstance(faults, Iterable) and not isinstance(faults, str) else (faults,)
 
 
-def _payloads(rumors: Mapping[Label, Any] | None, network: Network) -> dict[int, bytes]:
-    if rumors is not None and not isinstance(rumors, Mapping):
-        raise OptionError(f"rumors must be a dict of label: payload, not a {type(rumors).__name__}.")
-    payloads = {}
-    for label, payload in (rumors or {}).items():
-        try:
-            payloads[network.uid(label, "rumors")] = pack(payload)[0]
-        except Unsendable as error:
-            raise OptionError(f"msgpack cannot carry the rumor of {label!r}, which holds {error}") from None
-    return payloads
+def _model(model: Any, binding: Binding) -> Model:
+    declared = binding.declared
+    if model not in (None, "gossip", "local"):
+        raise OptionError(f'model must be "gossip" or "local", not {model!r}.')
+    if binding.built_in and model not in (None, declared.model):
+        over_gossip = f' To run it over gossip: algorithm="local", program="{binding.name}".'
+        raise OptionError(
+            f'{binding.name} needs model="{declared.model}" (--model {declared.model}), which is its default.'
+            + over_gossip * (model == "gossip")
+        )
+    return model or declared.model
+
+
+def _liars(faults: tuple[Fault, ...], binding: Binding, network: Network) -> dict[int, Algorithm]:
+    liars: dict[int, Algorithm] = {}
+    for fault in faults:
+        if isinstance(fault, Byzantine):
+            if (uid := network.uids[fault.node]) in liars:
+                raise OptionError(f"{fault}: that node is Byzantine already, and can run one function only.")
+            liars[uid] = bind_liar(fault.algorithm, binding, network)
+    return liars
+
+
+def _limits(max_bytes: Any, seconds: Any) -> tuple[int | None, float | None]:
+    if max_bytes is not None:
+        max_bytes = whole(max_bytes, 1, "max_bytes must be a whole number, 1 or more")
+    if seconds is not None and (
+        isinstance(seconds, bool) or not isinstance(seconds, Real) or not float(seconds) > 0
+    ):
+        raise OptionError(f"time_limit must be a number of seconds, above 0, not {seconds!r}.")
+    return max_bytes, None if seconds is None else float(seconds)
 
 
 def _facts(binding: Binding, network: Network, distance: Callable[[], int]) -> Facts:
@@ -145,8 +199,8 @@ def _patience(binding: Binding, network: Network, faults: tuple[Fault, ...]) -> 
     else:
         rounds = max(1_000, 10 * bound)
     slowdown = prod(1 / (1 - f.rate) for f in faults if isinstance(f, Loss) and f.rate < 1)
-    delay = sum(f.rounds for f in faults if isinstance(f, Delay))
-    changes = (round for fault in faults for round in window(fault) if round and round < BEYOND_PATIENCE)
+    delay = sum(f.rounds for f in faults if isinstance(f, Delay | Latency))
+    changes = (round for fault in faults for round in fault.window if round and round < BEYOND_PATIENCE)
     last_change = max(changes, default=0)
     return ceil(rounds * slowdown) + 100 * delay + last_change
 

@@ -1,4 +1,4 @@
-"""Warns before a run that will not fit.
+"""Warns before a run that will not fit, or whose trace will be huge.
 
 Each node costs a task and a few sets. A set costs next to nothing on a grid, where a node hears of few
 others. On an expander it holds a constant share of all nodes, so the run needs some n² bits.
@@ -10,13 +10,16 @@ from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
-from rumormill.coordinator.emulation import Setup
 from rumormill.coordinator.goal import layers
+from rumormill.coordinator.setup import Setup
 from rumormill.node.algorithms.schedule import log
+
+from ..planning.job import Job
 
 BYTES_A_NODE = 8_000
 SETS_A_NODE = 6  # its own few, the message in bytes, and the decoded copy
 SAMPLES = 3
+HUGE_TRACE = 10**9  # bytes
 
 
 def warn_if_too_big(setup: Setup) -> None:
@@ -32,13 +35,34 @@ def warn_if_too_big(setup: Setup) -> None:
         )
 
 
+def warn_of_huge_trace(job: Job) -> None:
+    """Takes each node to send a new message in each round: a few bytes, and half its last rumor set."""
+    setup, n = job.setup, job.facts.nodes
+    if n < 1_000:
+        return
+    rounds = setup.ending.rule if isinstance(setup.ending.rule, int) else 8 * log(n)
+    size = 16 + (0 if setup.k is None else min(2 * _heard(setup), n // 8) // 2)
+    messages = 2 * setup.network.edge_count if setup.model == "local" else 2 * n
+    if (total := min(rounds, setup.ending.max_rounds) * (n * size + 8 * messages)) > HUGE_TRACE:
+        warnings.warn(
+            f"this run's trace may take about {total / 1e9:,.1f} GB. To leave the messages out of it, pass "
+            "trace_messages=False (--no-trace-messages).",
+            RuntimeWarning,
+            stacklevel=2,
+        )
+
+
 def estimate(setup: Setup) -> int:
+    return _need(len(setup.network.neighbors), _heard(setup))
+
+
+def _heard(setup: Setup) -> int:
     """Takes a node to hear of all within k log n hops, and looks at a few nodes."""
     graph = setup.network.neighbors
     radius = None if setup.k == "all" else min(len(graph), (setup.k or 1) * log(len(graph))) + 1
     roots = list(islice(graph, 0, None, max(1, len(graph) // SAMPLES)))
     heard = sum(len(layer) for root in roots for layer in islice(layers(graph, root), radius))
-    return _need(len(graph), heard // len(roots))
+    return heard // len(roots)
 
 
 def available() -> int | None:

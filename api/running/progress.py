@@ -7,9 +7,6 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
 from rumormill.coordinator.emulation import Emulation, Observer
-from rumormill.node.port import Port
-
-from ..planning.job import Job
 
 if TYPE_CHECKING:
     from rich.progress import Progress
@@ -18,19 +15,19 @@ DELAY = 0.5  # seconds; a quicker run never loads rich
 
 
 class Bar(Observer):
-    def __init__(self, job: Job) -> None:
-        self.job = job
+    def __init__(self) -> None:
         self.next_look = time.monotonic() + DELAY if sys.stderr.isatty() else float("inf")
         self.progress: Progress | None = None
 
-    def settled(self, emulation: Emulation, ports: list[Port]) -> None:
+    def settled(self, emulation: Emulation) -> None:
         now = time.monotonic()
         if now < self.next_look:
             return
         # Nodes that cannot know that they are done are counted by the goal.
-        watch = emulation.lacking if self.job.setup.stop_at_goal else emulation.unfinished
-        total = len(emulation.survivors)
-        done = total - sum(1 for uid in emulation.survivors if watch.test(uid))
+        total, done = (
+            len(emulation.survivors),
+            emulation.host.count_done(emulation.setup.ending.rule == "goal"),
+        )
         progress = self.progress or self.show()
         progress.update(
             progress.task_ids[0], description=f"round {emulation.round:,}", completed=done, total=total
@@ -56,8 +53,8 @@ class Bar(Observer):
 
 
 @contextmanager
-def progress_bar(job: Job) -> Iterator[Bar]:
-    bar = Bar(job)
+def progress_bar() -> Iterator[Bar]:
+    bar = Bar()
     try:
         yield bar
     finally:

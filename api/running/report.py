@@ -1,104 +1,129 @@
-"""A run in words: the summary, the verdict, and the call that repeats it."""
+"""A run in words: the summary and the verdict."""
 
 import html
-import os
-from functools import partial
+from collections.abc import Collection
 from itertools import islice
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from rumormill.coordinator.faults import Fault
-from rumormill.coordinator.network import in_order
+from rumormill.coordinator.network import Label, in_order
+from rumormill.coordinator.setup import Status
 
-from ..planning.binding import name_of
-from ..planning.job import Job
 from ..words import counted, listed, one_line
-
-if TYPE_CHECKING:
-    from .result import Result
-
-MOST_EDGES = 60  # a larger graph object is not spelt out as code
+from .code import code
+from .state import State
 
 
-def summary(result: "Result") -> list[tuple[str, str]]:
-    job = result._job
+def summary(end: State, iterations: int | None, verdict: str) -> list[tuple[str, str]]:
+    job, network = end._job, end._network
+    setup, stated = job.setup, job.binding.declared.stated(job.facts)
     settings = {key: v for key, v in job.options.items() if key in job.binding.arguments or key == "source"}
-    settings = ({} if result.k is None else {"k": result.k}) | settings | {"seed": result.seed}
+    settings = {"model": "local"} | settings if setup.model == "local" else settings
+    settings = ({} if setup.k is None else {"k": setup.k}) | settings | {"seed": setup.seed}
+    size = f"{counted(len(network.labels), 'node')}, {counted(network.edge_count, 'edge')}"
     rows = [
-        ("network", f"{result.topology}: {counted(result.nodes, 'node')}, {counted(result.edges, 'edge')}"),
-        ("algorithm", f"{result.algorithm} ({_pairs(settings)})"),
-        ("told", _pairs(result.told) or "nothing but their neighbors"),
+        ("network", f"{job.topology.name}: {size}"),
+        ("algorithm", f"{job.binding.name} ({_pairs(settings)})"),
+        ("told", _pairs(job.told) or "nothing but their neighbors"),
     ]
-    if result.faults:
-        hits = [f"{f} struck {counted(result.struck.get(f, 0), 'time')}" for f in result.faults]
-        rows += [("faults", listed(hits, most=4)), ("survivors", f"{len(result.survivors):,}")]
-    if result.iterations is not None:
-        rows.append(("iterations", f"{result.iterations:,}{_stated(result, 'iterations')}"))
-    against = _stated(result, "rounds")
-    if result.bound is not None:
-        against = f" against a bound of {result.bound:,}{' without faults' if result.faults else ''}"
+    if setup.faults:
+        begun = [fault for fault in setup.faults if fault not in end.unstruck]
+        hits = [f"{f} struck {counted(end.struck.get(f, 0), 'time')}" for f in begun]
+        rows += [("faults", listed(hits, most=4))] * bool(hits)
+        rows += [("unstruck", unstruck(end))] * bool(end.unstruck)
+        rows.append(("survivors", f"{len(end._survivors):,}"))
+    if setup.requests:
+        rows.append(("requests", f"{len(end.requests):,} of {len(setup.requests):,} taken"))
+
+    def paper(what: str) -> str:
+        return f" against the paper's {stated[what]:,}" if what in stated else ""
+
+    if iterations is not None:
+        rows.append(("iterations", f"{iterations:,}{paper('iterations')}"))
+    if end.steps is not None and setup.model != "local":
+        rows.append(("steps", f"{end.steps:,}"))
+    against = paper("rounds")
+    if job.bound is not None:
+        against = f" against a bound of {job.bound:,}{' without faults' if setup.faults else ''}"
+    measured = setup.model == "local" or setup.max_bytes is not None
     return [
         *rows,
-        ("rounds", f"{result.rounds:,}{against}"),
-        ("calls", f"{result.calls:,}"),
-        ("bytes", f"{result.bytes:,}"),
-        ("verdict", verdict(result)),
+        ("rounds", f"{end.rounds:,}{against}"),
+        ("messages" if setup.model == "local" else "calls", f"{end.calls:,}"),
+        ("bytes", f"{end.bytes:,}" + f", at most {end.largest_message:,} in a message" * measured),
+        ("verdict", verdict),
     ]
 
 
-def verdict(result: "Result") -> str:
-    who = "survivor" if len(result.survivors) < result.nodes else "node"
-    if result.ok and result.k is None:
-        return f"complete: every {who} finished (no broadcast goal was set)"
-    if result.ok:
-        source = result._job.options.get("source")
-        reach = "in its component" if result.k == "all" else f"within {counted(result.k or 0, 'hop')}"
-        if source is not None:
-            return f"complete, goal verified: {source!r} was heard by every {who} {reach}"
-        return f"complete, goal verified: every {who} heard every {who} {reach}"
-    missing = result.missing
-    lacks = [f"{v!r} lacks {listed(list(map(repr, in_order(missing[v]))), 5)}" for v in islice(missing, 3)]
-    gaps = f"rumors are missing at {counted(len(missing), who)}: {'; '.join(lacks)}"
-    gaps += "; ..." if len(missing) > 3 else ""
-    if result.status == "incomplete":
-        return f"incomplete: all finished, but {gaps}"
-    if not missing:
-        gaps = f"{listed(list(map(repr, in_order(result.unfinished))), 5)} never called finish() or returned"
-        gaps += "" if result.k is None else '. The goal holds: until="goal" would end the run there'
-    return f"timeout after {counted(result.rounds, 'round')}: {gaps}"
+def unstruck(end: State) -> str:
+    return f'the run ended before {listed(end.unstruck, most=4)} began. until="settled" waits for that'
 
 
-def rerun(job: Job) -> str:
-    """The call of rm.run that repeats this job."""
-    return f"rm.run({', '.join(arguments(job, MOST_EDGES))})"
+def verdict(end: State, status: Status) -> str:
+    """Of the run as such: a check has its own words."""
+    setup = end._job.setup
+    who = "survivor" if len(end._survivors) < len(end.labels) else "node"
+    if status == "timeout":
+        return f"timeout after {counted(end.rounds, 'round')}: {_awaited(end, who)}"
+    how = f"every {who} finished" if status == "complete" else "all finished"
+    if isinstance(setup.ending.rule, int):
+        how = f"{counted(end.rounds, 'round')} were run".replace("round were", "round was")
+    elif setup.ending.rule == "silent":
+        how = "the network fell silent"
+    if status == "incomplete":
+        return f"incomplete: {how}, but {_gaps(end, who)}"
+
+    checked = ", and the check holds" * ("check" in end._job.extras)
+    if setup.k is None:
+        return f"complete: {how}{checked or ' (no broadcast goal was set)'}{_still_running(end, who)}"
+    reach = "in its component" if setup.k == "all" else f"within {counted(setup.k, 'hop')}"
+    heard = f"every {who} heard every {who}"
+    if setup.source is not None:
+        heard = f"{end.labels[setup.source]!r} was heard by every {who}"
+    return f"complete, goal verified: {heard} {reach}{checked}{_still_running(end, who)}"
 
 
-def arguments(job: Job, most_edges: int) -> list[str]:
-    algorithm = repr(job.binding.name) if job.binding.built_in else code(job.binding.given)
-    return [_topology(job, most_edges), algorithm, *(f"{key}={code(v)}" for key, v in job.options.items())]
+def _still_running(end: State, who: str) -> str:
+    """It is no news where the user has chosen the ending, or where a built-in is known never to finish."""
+    ending, count = end._job.setup.ending, len(end._unfinished)
+    known = end._job.binding.built_in and ending.rule != "finished"
+    if not count or known or not (ending.yields_to_damage or ending.rule == "silent"):
+        return ""
+    remedy = ': until="finished" waits for them' * (ending.rule != "silent")
+    return f". {counted(count, who)} had not finished{remedy}"
 
 
-def code(value: Any) -> str:
-    """Python for the value, where the functions that it names are in scope."""
-    if isinstance(value, Fault):
-        return f"rm.{value}"
-    if isinstance(value, list):
-        return f"[{', '.join(map(code, value))}]"
-    if isinstance(value, partial):
-        keywords = (f"{key}={code(v)}" for key, v in value.keywords.items())
-        return f"partial({', '.join([code(value.func), *map(code, value.args), *keywords])})"
-    return name_of(value).replace("<lambda>", "your_function") if callable(value) else repr(value)
+def _awaited(end: State, who: str) -> str:
+    ending = end._job.setup.ending
+    if not end._settled and (ending.settles or ending.rule == "silent"):
+        return "the planned faults and requests are not yet over. Raise max_rounds"
+    if end.missing:
+        return _gaps(end, who)
+    if ending.rule == "silent":
+        return "the network never fell silent: a node still exchanges, or listens with an alarm"
+    hint = "" if end._job.setup.k is None else '. The goal holds: until="goal" would end the run there'
+    return f"{_names(end.unfinished)} never called finish() or returned{hint}"
 
 
-def _topology(job: Job, most_edges: int) -> str:
-    topology, network, labels = job.topology, job.setup.network, job.setup.network.labels
-    if topology.format in ("family", "topohub") or (
-        topology.format != "networkx" and os.path.isfile(topology.name)
-    ):
-        return repr(topology.name)
-    if max(network.edge_count, len(labels)) > most_edges:
-        return "graph"
-    later = {labels[u]: [labels[v] for v in others if v > u] for u, others in network.neighbors.items()}
-    return f"nx.Graph({later!r})"
+def _gaps(end: State, who: str) -> str:
+    missing = end.missing
+    lacks = {v: missing[v] for v in islice(missing, 3)}
+    text = f"rumors are missing at {counted(len(missing), who)}: "
+    text += "; ".join(f"{v!r} lacks {_names(rumors)}" for v, rumors in lacks.items())
+    text += "; ..." if len(missing) > 3 else ""
+    early = {end.labels[uid] for uid, round in end._shown.halted.items() if round < end.rounds}
+    early &= end.survivors
+    if end._job.setup.k == 1:  # beyond one hop, any relay may be the cause
+        early &= set(lacks).union(*lacks.values())
+    if early:
+        text += (
+            f". {_names(early)} halted early: a node that has returned answers no calls. "
+            "To go on answering, call node.finish() and keep exchanging"
+        )
+    return text
+
+
+def _names(labels: Collection[Label]) -> str:
+    return listed(list(map(repr, in_order(labels))), 5)
 
 
 def as_text(rows: list[tuple[str, str]]) -> str:
@@ -113,7 +138,3 @@ def as_html(rows: list[tuple[str, str]]) -> str:
 
 def _pairs(values: dict[str, Any]) -> str:
     return ", ".join(f"{key}={v if isinstance(v, str) else code(v):.60}" for key, v in values.items())
-
-
-def _stated(result: "Result", what: str) -> str:
-    return f" against the paper's {result.stated[what]:,}" if what in result.stated else ""

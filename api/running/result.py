@@ -1,15 +1,20 @@
 """Result: how a run ended."""
 
 import os
+import warnings
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from rumormill.coordinator.emulation import Emulation, Status
+from rumormill.coordinator.emulation import Emulation
 from rumormill.coordinator.faults import Fault
+from rumormill.coordinator.network import Label
+from rumormill.coordinator.setup import Status
 from rumormill.node.algorithms.schedule import Hops
 
+from ..errors import Wrong
 from ..planning.job import Job
 from . import report
+from .code import rerun
 from .state import State
 
 if TYPE_CHECKING:
@@ -35,11 +40,13 @@ class Result(State):
     """The last state of a run, with its verdict. It prints as a short summary."""
 
     def __init__(self, job: Job, emulation: Emulation, status: Status) -> None:
-        super().__init__(emulation)
-        self._job = job
+        super().__init__(job, emulation)
+        self._wrong: str | None = None
+        self.witness: list[Label] = []
+        """The nodes that a failed check has named."""
         self.status: Status = status
-        """One of "complete", "incomplete" (all finished, goal unmet) and "timeout"."""
-        self.iterations: int | None = _iterations(emulation)
+        """One of "complete", "incomplete" (over, but the goal is unmet), "timeout" and "wrong"."""
+        self.iterations: int | None = self._shown.iterations
         """The last iteration in which a round was run, if the algorithm counts any."""
         self.topology: str = job.topology.name
         self.notes: tuple[str, ...] = job.topology.notes
@@ -50,12 +57,17 @@ class Result(State):
         self.k: Hops | None = job.setup.k
         self.seed: int = job.setup.seed
         self.faults: tuple[Fault, ...] = job.setup.faults
-        self.told: dict[str, Any] = job.binding.told
+        self.told: dict[str, Any] = job.told
         """What the nodes were told beyond their neighbors."""
 
     @property
     def ok(self) -> bool:
         return self.status == "complete"
+
+    @property
+    def failure(self) -> str | None:
+        """Why the run is not `ok`, in words."""
+        return None if self.ok else self._wrong or self._verdict()
 
     @cached_property
     def bound(self) -> int | None:
@@ -71,25 +83,27 @@ class Result(State):
         """Raises AssertionError unless the run is `ok`, saying what is missing and how to run it again."""
         __tracebackhide__ = True
         if not self.ok:
-            raise AssertionError(f"{report.verdict(self)}\nTo run it again: {report.rerun(self._job)}")
+            raise AssertionError(f"{self._verdict()}\nTo run it again: {rerun(self._job)}")
+        if self.unstruck:
+            warnings.warn(f"this run proves less than it seems: {report.unstruck(self)}.", stacklevel=2)
 
-    def trace(self) -> "Trace":
+    def trace(self, messages: bool = True) -> "Trace":
         """The run, round by round. Nothing is recorded unless asked for, so this runs it again."""
         from ..tracing.writing import record_again
 
-        return record_again(self)
+        return record_again(self._job, self._ending(), messages)
 
     def show(self, height: int = 680) -> "Page":
         """Plays the run in the viewer: under the cell in a notebook, and otherwise in the browser."""
         from ..viewer import show
 
-        return show(self.trace(), height)
+        return show(self._for_viewer(), height)
 
     def save_html(self, path: str | os.PathLike[str]) -> None:
         """Writes the viewer for this run as one HTML file, which works offline."""
         from ..viewer import save_html
 
-        save_html(self.trace(), path)
+        save_html(self._for_viewer(), path)
 
     def as_dict(self) -> dict[str, Any]:
         """The figures that `rumormill run --json` prints."""
@@ -98,20 +112,33 @@ class Result(State):
             "stated_rounds": self.stated.get("rounds"),
             "survivors": len(self._survivors),
             "lacking": 0 if self.ok else len(self.missing),
+            "unfinished": len(self._unfinished),
+            "unstruck": len(self.unstruck),
+            **{
+                name: getattr(self, name)
+                for name in ("steps", "largest_message", "rumors_carried", "failure")
+            },
         }
 
+    def _condemn(self, wrong: Wrong) -> None:
+        self.status, self._wrong, self.witness = "wrong", str(wrong), wrong.witness
+
+    def _verdict(self) -> str:
+        return f"wrong: {self._wrong}" if self.status == "wrong" else report.verdict(self, self.status)
+
+    def _ending(self) -> dict[str, Any]:
+        from ..tracing.writing import ending, verdict
+
+        figures = ending(self.status, self.rounds, self.calls, self._shown)
+        return figures | verdict(self.failure, self.witness, self._network)
+
+    def _for_viewer(self) -> "Trace":
+        from ..viewer.story import MOST_NODES
+
+        return self.trace(messages=self.nodes <= MOST_NODES and self._job.extras.get("trace_messages", True))
+
     def __repr__(self) -> str:
-        return report.as_text(report.summary(self))
+        return report.as_text(report.summary(self, self.iterations, self._verdict()))
 
     def _repr_html_(self) -> str:
-        return report.as_html(report.summary(self))
-
-
-def _iterations(emulation: Emulation) -> int | None:
-    """Nodes label an iteration before its first round, so the one begun at the last barrier is left out."""
-    counts = []
-    for port in emulation.ports.values():
-        if port.iteration is not None:
-            began, previous = port.iteration_began
-            counts.append(port.iteration if began < emulation.round else previous or 0)
-    return max(counts, default=None)
+        return report.as_html(report.summary(self, self.iterations, self._verdict()))

@@ -10,7 +10,13 @@ import networkx as nx
 from rumormill.coordinator.emulation import Emulation
 from rumormill.coordinator.faults import Fault
 from rumormill.coordinator.network import Label, Network
+from rumormill.coordinator.snapshot import Copy, uncopied
+from rumormill.node.wire import unpack
 from rumormill.topologies import Graph
+
+from ..errors import RuleViolation
+from ..planning.givens import Request
+from ..planning.job import Job
 
 T = TypeVar("T")
 
@@ -43,49 +49,99 @@ class ByLabel(Mapping[Label, T], Generic[T]):
 class State:
     """A snapshot between two rounds. It is what an invariant sees, and a Result is the last one."""
 
-    def __init__(self, emulation: Emulation) -> None:
-        ports = emulation.ports
-        self._network = emulation.network
-        self._goal = emulation.goal
-        self._survivors = emulation.survivors
-        self._rumors = {uid: port.rumors for uid, port in ports.items()}
-        self._links = {uid: port.links for uid, port in ports.items() if port.links}
-        self._outputs = {uid: port.output for uid, port in ports.items() if port.output is not None}
-        self._unfinished = [uid for uid in self._survivors if not ports[uid].finished]
+    def __init__(self, job: Job, emulation: Emulation) -> None:
+        self._job, self._network = job, emulation.network
+        self._goal, self._survivors = emulation.goal, emulation.survivors
+        self._settled = emulation.settled()
+        self._shown = shown = emulation.host.snapshot(emulation.round)
+        self._unfinished = [uid for uid in shown.unfinished if uid in self._survivors]
         self.rounds: int = emulation.round
         """Rounds run so far."""
+        self.steps: int | None = self.rounds if job.setup.model == "local" else shown.steps
+        """The steps of a LOCAL program, whether it runs directly or over gossip."""
         self.calls: int = emulation.calls
-        """Calls placed, answered or not."""
-        self.bytes: int = emulation.bytes
+        """Calls placed, answered or not. In the local model, messages sent."""
+        self.bytes: int = shown.traffic.bytes
         """msgpack bytes delivered."""
-        self.down: set[Label] = self._labels(emulation.faults.down)
+        self.largest_message: int = shown.traffic.largest
+        """In bytes, of all that were sent."""
+        self.rumors_carried: int = shown.traffic.rumors
+        """The sizes of all rumor sets delivered, summed."""
+        self.down: set[Label] = self._labels(emulation.down)
         """The nodes that are crashed at this moment."""
         self.struck: dict[Fault, int] = dict(emulation.faults.struck)
         """Each fault that has struck, and how many nodes, edges, calls or messages it has hit."""
         self.severed: set[tuple[Label, Label]] = {
-            (self.labels[u], self.labels[v]) for u, v in emulation.faults.severed
+            (self.labels[u], self.labels[v]) for u, v in emulation.faults.outages.severed
         }
         """The edges that are cut for ever."""
 
     @property
     def heard(self) -> Mapping[Label, set[Label]]:
         """The labels that each node has heard, its own included."""
-        return self._each(lambda uid: self._labels(self._rumors[uid]))
+        return self._each(lambda uid: self._labels(self._shown.rumors[uid]))
 
     @property
     def payloads(self) -> Mapping[Label, dict[Label, Any]]:
         """`payloads[a][b]` is the payload of b's rumor, as it reached a."""
-        return self._each(lambda uid: {self.labels[v]: self._rumors[uid][v] for v in self._rumors[uid]})
+        return self._each(
+            lambda uid: {self.labels[v]: self._shown.rumors[uid][v] for v in self._shown.rumors[uid]}
+        )
 
     @property
     def links(self) -> Mapping[Label, list[Label]]:
         """The links that each node made, in order."""
-        return self._each(lambda uid: [self.labels[link.neighbor] for link in self._links.get(uid, ())])
+        return self._each(lambda uid: [self.labels[link.neighbor] for link in self._shown.links.get(uid, ())])
 
     @property
     def outputs(self) -> Mapping[Label, Any]:
         """What each node returned or passed to `finish`."""
-        return self._each(self._outputs.get)
+        return self._each(self._shown.outputs.get)
+
+    @property
+    def states(self) -> Mapping[Label, Any]:
+        """A copy of each node's `state`."""
+        return self._each(lambda uid: self._copy("state", uid, self._shown.states.get(uid)))
+
+    @property
+    def disks(self) -> Mapping[Label, Any]:
+        """A copy of each node's `disk`."""
+        disks = self._shown.disks
+        return self._each(lambda uid: self._copy("disk", uid, disks[uid]) if uid in disks else {})
+
+    @cached_property
+    def logs(self) -> list[tuple[int, Label, str]]:
+        """Each (round, label, text) that a node has logged, by round and then UID."""
+        lines = [(r, uid, text) for uid, (own, count) in self._shown.logs.items() for r, text in own[:count]]
+        return [
+            (round, self.labels[uid], text) for round, uid, text in sorted(lines, key=lambda line: line[:2])
+        ]
+
+    @property
+    def requests(self) -> list[Request]:
+        """The requests that their node has taken with `requests()`, in the order in which they were given."""
+        given = self._job.extras.get("requests", [])
+        return [given[number] for number in sorted(self._shown.taken)]
+
+    @cached_property
+    def unstruck(self) -> list[Fault]:
+        """The planned faults whose first round has not come."""
+        windows = ((fault, *fault.window) for fault in self._job.setup.faults if fault not in self.struck)
+        return [fault for fault, at, until in windows if at >= self.rounds and at != until]
+
+    @cached_property
+    def graph(self) -> Graph:
+        """A copy of the network, in your labels."""
+        if len(given := self._job.topology.graph):
+            return nx.Graph(given)
+        labels, setup = self.labels, self._job.setup  # a worker process is not sent the graph itself
+        graph: Graph = nx.Graph(
+            {labels[u]: [labels[v] for v in vs] for u, vs in self._network.neighbors.items()}
+        )
+        for u, packed in setup.weights.items():
+            for v, weight in unpack(packed).items():
+                graph[labels[u]][labels[v]][self._job.extras.get("weights", "weight")] = weight
+        return graph
 
     @property
     def missing(self) -> Mapping[Label, set[Label]]:
@@ -94,7 +150,7 @@ class State:
 
     @property
     def survivors(self) -> set[Label]:
-        """The nodes that have not crashed for ever."""
+        """The nodes that have not crashed for ever, and are not Byzantine."""
         return self._labels(self._survivors)
 
     @property
@@ -115,7 +171,7 @@ class State:
         """All the nodes, with the links for edges. An edge's `iteration` is the first that used it."""
         graph: Graph = nx.Graph()
         graph.add_nodes_from(self.labels.values())
-        made = [(link, uid) for uid, links in self._links.items() for link in links]
+        made = [(link, uid) for uid, links in self._shown.links.items() for link in links]
         for link, uid in sorted(made, key=lambda pair: pair[0].round):
             ends = self.labels[uid], self.labels[link.neighbor]
             if not graph.has_edge(*ends):
@@ -127,10 +183,15 @@ class State:
         return dict.fromkeys(filter(self._lacks, self._survivors))
 
     def _lacks(self, uid: int) -> Collection[int]:
-        return self._goal.lacks(uid, self._rumors[uid]) if self._goal else ()
+        return self._goal.lacks(uid, self._shown.rumors[uid]) if self._goal else ()
+
+    def _copy(self, what: str, uid: int, copy: Copy | None) -> Any:
+        if copy and copy.problem:
+            raise RuleViolation(self.labels[uid], self.rounds, uncopied(what, copy.problem))
+        return copy.get() if copy else None
 
     def _each(self, value: Callable[[int], T]) -> Mapping[Label, T]:
-        return ByLabel(self._network, self._rumors, value)
+        return ByLabel(self._network, self._shown.rumors, value)
 
     def _labels(self, uids: Collection[int]) -> set[Label]:
         return set(map(self.labels.__getitem__, uids))

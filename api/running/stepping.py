@@ -3,32 +3,35 @@
 The nodes' tasks must stay alive between steps, so they live in a Trio thread that waits for orders.
 """
 
+import time
 import weakref
-from collections.abc import Awaitable, Callable, Iterator
+from collections.abc import Awaitable, Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from math import inf
 from typing import Any, Self, TypeAlias
 
 import trio
 
 from rumormill.coordinator.delivery import packed_inbox, packed_message
-from rumormill.coordinator.emulation import Emulation, Status, open_emulation
-from rumormill.coordinator.fault_plan import not_before
-from rumormill.coordinator.faults import Fault, window
+from rumormill.coordinator.emulation import Emulation, open_emulation
+from rumormill.coordinator.faults import Byzantine, Fault
 from rumormill.coordinator.loops import TrioThread
-from rumormill.coordinator.network import Label
+from rumormill.coordinator.network import Label, is_whole
+from rumormill.coordinator.setup import Status
+from rumormill.coordinator.snapshot import Copy
 from rumormill.node import Algorithm
 from rumormill.node.port import Port
 from rumormill.node.wire import unpack
 
-from ..errors import OptionError
+from ..errors import OptionError, RumormillError
 from ..planning.job import Job, plan
 from ..planning.loading import Source
 from ..tracing.frames import Record
 from ..tracing.recorder import Recorder
 from ..tracing.rounds import Round, RoundMaker
-from .launch import Invariant, InvariantCheck
+from .judging import Invariant, InvariantCheck, judged
 from .result import Result
 from .state import State
 
@@ -49,7 +52,7 @@ class NodeView:
     inbox: list[tuple[Label, Any]]
     """What it got in the last round."""
     message: Any
-    """What it will send in the next round."""
+    """What it will send in the next round. After `send`, a dict by neighbor."""
     call: Label
     """Whom it will call in the next round, or None."""
     iteration: int | None
@@ -58,6 +61,10 @@ class NodeView:
     finished: bool
     output: Any
     down: bool
+    state: Any = None
+    disk: Any = None
+    logs: Sequence[tuple[int, str]] = ()
+    """Each (round, text) so far."""
 
 
 class Stepper:
@@ -94,7 +101,7 @@ class Stepper:
 
     @property
     def state(self) -> State:
-        return State(self._emulation)
+        return State(self._as_it_went(), self._emulation)
 
     def step(self, rounds: int = 1) -> Round | None:
         """Runs up to so many rounds. Returns the last of them, or None if the run was done already."""
@@ -110,33 +117,42 @@ class Stepper:
 
     def node(self, label: Label) -> NodeView:
         network = self._emulation.network
-        port = self._emulation.ports[network.uid(label, "node()")]
-        name = network.labels.__getitem__
-        posted = port.task is not None and not port.silent
+        port = self._emulation.host.ports[network.uid(label, "node()")]
+        name, report, neighbors = network.labels.__getitem__, port.report, port.given.neighbors
+        posted = port.task is not None and port.uid not in self._emulation.silent
         return NodeView(
             name(port.uid),
             port.uid,
-            list(map(name, port.neighbors)),
-            set(map(name, port.rumors)),
-            list(map(name, port.neighbors - port.rumors)),
-            [name(link.neighbor) for link in port.links],
+            list(map(name, neighbors)),
+            set(map(name, report.rumors)),
+            list(map(name, neighbors - report.rumors)),
+            [name(link.neighbor) for link in report.links],
             [(name(sender), message) for sender, message in unpack(self._engine.inboxes.get(port, b"\x90"))],
             unpack(packed_message(port)) if posted else None,
-            name(port.call) if posted and port.call is not None else None,
-            port.iteration,
-            port.phase,
-            port.slot,
-            port.finished,
-            port.output,
-            port.uid in self._emulation.faults.down,
+            name(port.call) if posted and is_whole(port.call) else None,
+            report.iteration,
+            report.phase,
+            report.slot,
+            report.finished,
+            report.output,
+            port.uid in self._emulation.down,
+            _shown(report.state),
+            _shown(report.disk or {}),
+            list(report.logs or ()),
         )
 
     def inject(self, fault: Fault) -> Fault:
         """Adds a fault, from the next round on or from its own `at`. Returns it as it was added."""
-        begun = not_before(fault, self.round) if isinstance(fault, Fault) else fault
-        self._emulation.faults.add(begun, self.round)
+        if not isinstance(fault, Fault):
+            raise OptionError(f"{fault!r} is not a fault. Write, say, inject(rm.Crash(7)).")
+        (begun := fault.not_before(self.round)).fitted(self._emulation.network)
+
+        async def begin() -> None:
+            self._emulation.faults.plan([begun])
+            self._emulation.begin_faults()
+
+        self._engine.do(begin)
         self._faults.append((begun, begun))
-        self._emulation.begin_faults()
         return begun
 
     def heal(self, fault: Fault | None = None) -> None:
@@ -145,6 +161,7 @@ class Stepper:
         chosen = [begun for begun, _ in self._faults if fault is None or _same(fault, begun)]
         if fault is not None and not chosen:
             raise OptionError(f"{fault} is not one of this run's faults, so it cannot be healed.")
+        chosen = [begun for begun in chosen if not isinstance(begun, Byzantine)]  # its code is running
         self._faults = [(b, _ended(last, now) if b in chosen else last) for b, last in self._faults]
         self._emulation.faults.remove(chosen, now)
         self._engine.do(self._emulation.recover)
@@ -153,12 +170,15 @@ class Stepper:
         """Runs to the end."""
         for _ in self:
             pass
-        faults = tuple(last for _, last in self._faults)
-        options = self._job.options | ({"faults": list(faults)} if faults else {})
-        job = replace(self._job, setup=replace(self._job.setup, faults=faults), options=options)
-        result = Result(job, self._emulation, self.status or "timeout")
+        result = judged(self._as_it_went(), self._emulation, self.status or "timeout", self._engine.guard)
         result.struck = {last: result.struck[begun] for begun, last in self._faults if begun in result.struck}
         return result
+
+    def _as_it_went(self) -> Job:
+        """The job, with what was done by hand as its plan of faults."""
+        faults = tuple(last for _, last in self._faults)
+        options = self._job.options | ({"faults": list(faults)} if faults else {})
+        return replace(self._job, setup=replace(self._job.setup, faults=faults), options=options)
 
     def close(self) -> None:
         """Stops the nodes' tasks. They can still be looked at."""
@@ -182,21 +202,24 @@ class _Engine(Recorder):
     last_round: Round
 
     def __init__(self, job: Job, invariant: Invariant | None) -> None:
-        super().__init__(self.keep)
-        self.make_round = RoundMaker(job.setup.network.labels)
+        super().__init__(job, self.keep, job.extras.get("trace_messages", True))
+        self.make_round = RoundMaker(job.setup.network.labels, job.setup.model, live=True)
         self.inboxes: dict[Port, bytes] = {}
         self.inbox_round = 0
         self.error: BaseException | None = None
-        observers = [self, InvariantCheck(invariant)] if invariant else [self]
+        self.guard = None if invariant is None else InvariantCheck(job, invariant)
+        observers = [self, self.guard] if self.guard else [self]
         self.orders, orders = trio.open_memory_channel[tuple[Order, Future[None]]](float("inf"))
 
         async def serve() -> None:
             async with open_emulation(job.setup, observers) as self.emulation:
                 async for order, done in orders:
+                    self.emulation.watch.deadline = time.monotonic() + (job.setup.time_limit or inf)
                     try:
                         await order()
                     except Exception as error:  # the nodes stay, to be looked at
                         self.error = error
+                    self.emulation.watch.deadline = inf  # the time between two steps is the user's
                     done.set_result(None)
 
         self.thread = TrioThread(serve)
@@ -206,7 +229,13 @@ class _Engine(Recorder):
             done: Future[None] = Future()
             with suppress(trio.RunFinishedError):
                 self.thread.token.run_sync_soon(self.orders.send_nowait, (order, done))
-            wait([done, self.thread.future], return_when=FIRST_COMPLETED)
+            try:
+                wait([done, self.thread.future], return_when=FIRST_COMPLETED)
+            except KeyboardInterrupt as error:
+                if wait([done], timeout=0.5).done:  # the round has ended, so the run can go on
+                    raise
+                self.error = RumormillError("the run was ended by Ctrl-C.")
+                raise self.thread.interrupt(error) from None
             if self.thread.future.done():
                 self.error = self.thread.future.exception()
         if self.error is not None:
@@ -215,21 +244,26 @@ class _Engine(Recorder):
     def keep(self, record: Record) -> None:
         self.last_round = self.make_round(record)
 
-    def waking(self, emulation: Emulation, ports: list[Port]) -> None:
+    def waking(self, emulation: Emulation) -> None:
+        super().waking(emulation)
         if emulation.round != self.inbox_round:
             self.inbox_round = emulation.round
-            self.inboxes = {port: packed_inbox(port) for port in ports}
+            self.inboxes = {port: packed_inbox(port) for port in emulation.host.woken}
+
+
+def _shown(value: Any) -> Any:
+    """A copy, where one can be made."""
+    return value if (copy := Copy(value)).problem else copy.get()
 
 
 def _same(given: Fault, begun: Fault) -> bool:
     """`inject` may have moved a fault's start up to the round of the moment."""
-    return type(given) is type(begun) and vars(given) | {
-        "at": max(window(given)[0], window(begun)[0])
-    } == vars(begun)
+    moved = {"at": max(given.window[0], begun.window[0])} if "at" in vars(given) else {}
+    return type(given) is type(begun) and vars(given) | moved == vars(begun)
 
 
 def _ended(fault: Fault, round: int) -> Fault:
-    at, until = window(fault)
+    at, until = fault.window
     if "until" not in vars(fault) or (until is not None and until <= round):
         return fault
     return replace(fault, until=max(at, round))  # type: ignore[call-arg]

@@ -18,8 +18,7 @@ from rumormill.node.declaring import declaration_of
 from ..errors import OptionError
 from ..planning.binding import identify, parameters_of
 from ..planning.fault_specs import FORMS
-from ..planning.job import whole
-from ..planning.options import RUN_OPTIONS, parse_k
+from ..planning.options import RUN_OPTIONS, parse_k, whole
 from ..planning.user_code import load_function, names_code
 from .ranges import expand, values
 

@@ -6,13 +6,13 @@ from math import isfinite
 from typing import Any
 
 from rumormill.coordinator.faults import Adversary, Drop, Fault
+from rumormill.coordinator.functions import name_of
 
-from ..planning.binding import name_of
 from ..planning.fault_specs import format_fault
 from ..planning.job import Job
 from ..planning.options import literal
 from ..planning.user_code import names_code
-from ..running import report
+from ..running.code import MOST_EDGES, arguments
 from ..words import steady_repr, without_addresses
 from .axes import FromFile, Variant
 from .fingerprints import digest
@@ -68,7 +68,7 @@ def rerun(job: Job, variant: Variant, faults: Sequence[object], reading: Mapping
         or not is_literal([params, options.get("rumors")])
         or any(isinstance(fault, Fault) and runs_code(fault) for fault in faults)
     ):
-        topology, *rest, _seed = report.arguments(job, report.MOST_EDGES)
+        topology, *rest, _seed = arguments(job, MOST_EDGES)
         if reading:
             topology = f"rm.load({topology}, {', '.join(f'{key}={v!r}' for key, v in reading.items())})"
         return f"rm.run({abridged(', '.join([topology, *map(without_addresses, rest)]))}, seed={SEED})"

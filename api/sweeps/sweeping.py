@@ -16,8 +16,8 @@ from rumormill.node import Algorithm
 from rumormill.node.algorithms.schedule import Hops
 
 from ..errors import OptionError
-from ..planning.job import whole
 from ..planning.loading import Source
+from ..planning.options import whole
 from ..words import plain
 from .axes import Axes
 from .cells import SEED

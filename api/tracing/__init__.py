@@ -1,1 +1,5 @@
-"""Traces: frames.py is the file's framing, recorder.py makes the records, and reader.py reads them back."""
+"""Traces: writing, reading and replaying them. docs/traces.md has the format.
+
+recorder.py makes a record of each round, frames.py frames it, and writing.py adds the header and the ending.
+reader.py reads a file, upgrading.py brings an old record up to date, and rounds.py shows it in labels.
+"""

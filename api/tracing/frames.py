@@ -17,7 +17,7 @@ from ..errors import TraceError
 
 Record: TypeAlias = dict[str, Any]
 
-VERSION = 1
+VERSION = 2
 MAGIC: bytes = b"\x92" + msgpack.packb("rumormill trace")  # followed by the version, in one byte
 SIGNATURE = MAGIC + bytes([VERSION])
 HEAD = struct.Struct(">2sIcIcI")  # a four-item array and three uint32, written out at their full width
@@ -28,10 +28,16 @@ def frame(record: Record) -> bytes:
     return _head(len(body), crc32(body)) + body
 
 
+def version_of(file: BinaryIO) -> int:
+    """Of a file that `bodies` has accepted."""
+    file.seek(len(MAGIC))
+    return file.read(1)[0]
+
+
 def bodies(file: BinaryIO, name: str) -> Iterator[bytes]:
     """Each whole record, checked but not decoded. Stops quietly where the file was cut short."""
     start = file.read(len(SIGNATURE))
-    if len(start) < len(SIGNATURE) and SIGNATURE.startswith(start):
+    if len(start) < len(SIGNATURE) and MAGIC.startswith(start):
         return
     if not start.startswith(MAGIC) or start[-1] == 0:
         raise TraceError(f"{name} is not a rumormill trace. `rumormill run --trace FILE` writes one.")

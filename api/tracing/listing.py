@@ -8,15 +8,20 @@ from typing import TypeAlias
 
 from trio.lowlevel import Task
 
+from rumormill.coordinator.functions import inside_partials
+from rumormill.node import Algorithm
 from rumormill.node.algorithms.template import template
 
 Listing: TypeAlias = tuple[str, ...]
 
 
-def waiting_line(task: Task) -> tuple[Listing, int] | None:
+def waiting_line(task: Task, program: Algorithm | None = None) -> tuple[Listing, int] | None:
     """The source of the algorithm's function and an index into it, if the source is to be had."""
     frames = [(frame.f_code, line) for frame, line in task.iter_await_frames()][1:]
     codes = [code for code, _ in frames]
+    if program is not None:  # it runs over gossip, and the lines of that are of no interest
+        start = next((i for i, code in enumerate(codes) if code is _code(program)), len(codes))
+        frames, codes = frames[start:], codes[start:]
     if not frames:
         return None
     # An instance of the template always waits at the same line, so look at its propagation step.
@@ -26,6 +31,14 @@ def waiting_line(task: Task) -> tuple[Listing, int] | None:
         if owner.co_filename == code.co_filename and line in numbers:
             return listing, numbers.index(line)
     return None
+
+
+def listing_of(function: Algorithm) -> Listing:
+    return _source(code, code.co_filename)[0] if (code := _code(function)) else ()
+
+
+def _code(function: Algorithm) -> CodeType | None:
+    return getattr(inspect.unwrap(inside_partials(function)), "__code__", None)
 
 
 @lru_cache(maxsize=64)

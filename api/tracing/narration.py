@@ -1,34 +1,50 @@
 """A round in words."""
 
-from typing import TYPE_CHECKING
+from typing import Any
 
 from rumormill.coordinator.network import Label, in_order
+from rumormill.node import RumorSet
 
-from ..words import listed
-
-if TYPE_CHECKING:
-    from .rounds import Round
+from ..words import listed, one_line
 
 MOST = 16  # items of one kind
+LONGEST = 100  # characters of one value
 
 
-def narrate(round: "Round") -> str:
-    """Labels appear as their reprs, which have no control characters."""
+def narrate(round: Any) -> str:
+    """Of a Round. Labels appear as their reprs, which have no control characters."""
     place = {"iteration ": round.iteration, "": round.phase and repr(round.phase)[1:-1], "slot ": round.slot}
     where = ", ".join(f"{word}{value}" for word, value in place.items() if value is not None)
-    learnt = [f"{node!r} hears {_names(in_order(rumors))}" for node, rumors in round.learnt.items()]
-    if len(learnt) > MOST:
-        learnt[MOST:] = [f"and so do {len(learnt) - MOST:,} more nodes"]
+    gossip = round.model == "gossip"
+    told = any(type(message) is not RumorSet for _, _, message in round.messages)  # or the news says it all
+    mishaps = [m for m in round.mishaps if m.fate != "lost" or not gossip]  # a failed call says that
     rows = {
         "links": _arrows([(u, v) for u, v, _ in round.links]),
-        "calls": _arrows(round.calls) or "none",
-        "faults": listed(round.faults, MOST // 2),
-        "failed": _arrows(round.failed),
-        "news": ("\n" + " " * 12).join(learnt),
+        "calls": (_arrows(round.calls) or "none") if gossip or not told else "",
+        "faults": listed([one_line(str(fault)) for fault in round.faults], MOST // 2),
+        "failed": _arrows(round.failed) if gossip else "",
+        **{
+            fate: _arrows([(m.sender, m.receiver) for m in mishaps if m.fate == fate])
+            for fate in ("lost", "late", "doubled", "altered")
+        },
+        "messages": _lines([f"{u!r} → {v!r}: {_brief(m)}" for u, v, m in round.messages] if told else []),
+        "news": _lines([f"{v!r} hears {_names(in_order(rumors))}" for v, rumors in round.learnt.items()]),
+        "states": _lines([f"{v!r}: {_brief(state)}" for v, state in round.states.items()]),
+        "logs": _lines([f"{v!r}: {one_line(text)}" for _, v, text in round.logs]),
         "finished": _names(round.finished),
     }
     lines = [f"  {name:<9} {text}" for name, text in rows.items() if text]
     return "\n".join([f"round {round.number}{f': {where}' if where else ''}", *lines])
+
+
+def _lines(lines: list[str]) -> str:
+    more = [f"and {len(lines) - MOST:,} more"] * (len(lines) > MOST)
+    return ("\n" + " " * 12).join(lines[:MOST] + more)
+
+
+def _brief(value: object) -> str:
+    text = repr(value)
+    return one_line(text if len(text) <= LONGEST else f"{text[:LONGEST]}…")
 
 
 def _arrows(pairs: list[tuple[Label, Label]]) -> str:

@@ -12,9 +12,12 @@ from rumormill.coordinator.faults import Fault
 from rumormill.coordinator.network import Label, Network
 
 from ..errors import OptionError, TraceError
+from ..planning.givens import Request
 from ..words import counted
-from .frames import Record, bodies, decode
-from .rounds import Round, RoundMaker, pairs
+from .frames import Record, bodies, decode, version_of
+from .messages import pairs
+from .rounds import Round, RoundMaker
+from .upgrading import Upgrader, upgraded_header
 from .values import Described, restore, restore_fault
 
 
@@ -32,8 +35,9 @@ class Trace:
             count = 0
             for body in stored:
                 count, last = count + 1, body
-            self.header: Record = decode(first)
-            """The first record as it is stored, in UIDs."""
+            self.version = version_of(file)
+            self.header: Record = decode(first) if self.version > 1 else upgraded_header(decode(first))
+            """The first record, in UIDs."""
             self.end: Record | None = end if "status" in (end := decode(last or first)) else None
             """The last record: status, rounds, iterations, calls, bytes. None if the trace is cut short."""
             self._count = count - (self.end is not None)
@@ -47,6 +51,12 @@ class Trace:
             self.bound: int | None = self.header["bound"]
             self.source: Label = None if self.header["source"] is None else label(self.header["source"])
             self.faults: list[Fault] = [restore_fault(f).relabel(label) for f in self.header["faults"]]
+            self.plan: list[Fault] = [restore_fault(f).relabel(label) for f in self.header["plan"]]
+            """The faults, with each Chaos replaced by the mix that this seed drew."""
+            self.model: str = self.header["model"]
+            self.has_messages: bool = self.header["messages"]
+            self.inputs = {label(uid): restore(value) for uid, value in self.header["inputs"].items()}
+            self.requests = [Request(label(uid), restore(v), at) for uid, at, v in self.header["requests"]]
 
     @property
     def truncated(self) -> bool:
@@ -57,6 +67,16 @@ class Trace:
     def status(self) -> str | None:
         """The run's status, "error" if it raised, or None if the trace is cut short."""
         return self.end["status"] if self.end else None
+
+    @property
+    def failure(self) -> str | None:
+        """What went wrong, in words."""
+        return self.end.get("error", self.end.get("failure")) if self.end else None
+
+    @property
+    def witness(self) -> list[Label]:
+        """The nodes that the failure names."""
+        return [self.network.labels[uid] for uid in (self.end or {}).get("witness", ())]
 
     @property
     def note(self) -> str | None:
@@ -72,9 +92,10 @@ class Trace:
         return list(self)
 
     def __iter__(self) -> Iterator[Round]:
-        make = RoundMaker(self.network.labels)
+        make, upgrade = RoundMaker(self.network.labels, self.model), Upgrader() if self.version == 1 else dict
         with self._reading() as file:
-            yield from (make(decode(body)) for body in islice(bodies(file, self.name), 1, self._count + 1))
+            for body in islice(bodies(file, self.name), 1, self._count + 1):
+                yield make(upgrade(decode(body)))
 
     def __len__(self) -> int:
         return self._count

@@ -1,101 +1,195 @@
-"""Turns a run into one record a round. It remembers each node's last state and no more."""
+"""Turns a run into one record a round. It remembers what each node last showed, and no more."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from itertools import chain, groupby
+from operator import attrgetter
 from typing import Any
 
-from rumormill.coordinator.delivery import Call
 from rumormill.coordinator.emulation import Emulation, Observer
+from rumormill.coordinator.faults import Crash
+from rumormill.coordinator.host import Host
 from rumormill.node import RumorSet
 from rumormill.node.port import Link, Port
 
+from ..planning.job import Job
 from .frames import Record
-from .listing import Listing, waiting_line
-from .values import store_fault
+from .listing import Listing, listing_of, waiting_line
+from .messages import Memory
+from .values import store, store_fault, text
+
+NO_STATE = store(None)
+
+
+@dataclass(slots=True)
+class Seen:
+    """What is on record of one node."""
+
+    port: Port
+    rumors: RumorSet
+    links: int = 0
+    finished: bool = False
+    output: Any = None
+    state: bytes | str = NO_STATE
+    logs: int = 0
+    taken: int = 0
 
 
 class Recorder(Observer):
     """A record holds what the nodes chose before a round, what happened in it, and what they made of it."""
 
-    wants_faults = True
+    wants_log = True
 
-    def __init__(self, emit: Callable[[Record], None]) -> None:
-        self.emit = emit
+    def __init__(self, job: Job, emit: Callable[[Record], None], messages: bool = True) -> None:
+        self.emit, self.program = emit, job.binding.program
+        self.memory = Memory() if messages else None
         self.recorded = 0
-        self.rumors: dict[Port, RumorSet] = {}
-        self.link_counts: dict[Port, int] = {}
-        self.finished: set[Port] = set()
+        self.seen: dict[int, Seen] = {}
         self.unreported: list[Port] = []  # who has run since the last record
         self.links: list[tuple[Port, Link]] = []  # made for the coming round
         self.phase: Record = {"phase": None, "iteration": None, "slot": None, "line": None}
         self.listing: Listing = ()
+        self.opening: Record | None = None  # what the nodes showed before round 0, until it is written
+        self.traffic: Record = {}
 
-    def settled(self, emulation: Emulation, ports: list[Port]) -> None:
+    def waking(self, emulation: Emulation) -> None:
+        if emulation.round > self.recorded:  # now, since the senders are about to post anew
+            self.traffic = self.calls(emulation) | self.mail(emulation)
+
+    def settled(self, emulation: Emulation) -> None:
+        ports = emulation.host.ran
         self.unreported += ports
         if emulation.round > self.recorded:
             self.recorded = emulation.round
             self.emit(self.past_round(emulation))
+        elif not emulation.round:
+            self.opening = self.shown(ports)
         for port in ports:
-            if len(port.links) > (seen := self.link_counts.get(port, 0)):
-                self.links += [(port, link) for link in port.links[seen:]]
-                self.link_counts[port] = len(port.links)
-        self.note_phase(emulation, ports)
+            if len(links := port.report.links) > (seen := self.of(port)).links:
+                self.links += [(port, link) for link in links[seen.links :]]
+                seen.links = len(links)
+        self.note_phase(emulation)
+
+    def failed(self, emulation: Emulation) -> None:
+        """The round whose mail a node choked on is the one that a reader most wants."""
+        self.settled(emulation)
+
+    def of(self, port: Port) -> Seen:
+        seen = self.seen.get(port.uid)
+        if seen is None:
+            seen = self.seen[port.uid] = Seen(port, port.given.own)
+        elif seen.port is not port:  # a new life, with the old one's logs unless that never counted
+            logs, taken = (seen.logs, seen.taken) if port.given.life else (0, 0)
+            seen = self.seen[port.uid] = Seen(port, port.given.own, state=seen.state, logs=logs, taken=taken)
+        return seen
 
     def past_round(self, emulation: Emulation) -> Record:
-        placed, through, parcels = emulation.last
-        whole = set(through)
+        host, faults = emulation.host, emulation.passed.log.faults
         ports, self.unreported = self.unreported, []
-        if emulation.round == 1:  # it holds two turns, and perhaps nodes that have been wiped since
-            ports = list(emulation.ports.values())
-        finished = [port for port in ports if port.finished and port not in self.finished]
-        self.finished.update(finished)
+        wiped = [fault.node for fault in faults if isinstance(fault, Crash) and fault.forget]
+        if wiped or len(ports) != len(host.ran):  # it holds two turns, or nodes that did not run
+            ports = [host.ports[uid] for uid in sorted(host.ports.keys() & {*wiped, *(p.uid for p in ports)})]
         return {
             "round": emulation.round - 1,
             **self.phase,
-            "links": self.take_links(emulation),
-            "calls": _flat(placed),
-            "failed": _flat(call for call in placed if call not in whole and call[::-1] not in whole),
-            "besides": [uid for parcel in parcels for uid in parcel[:2]],
-            "faults": list(map(store_fault, emulation.last_faults)),
-            "bytes": emulation.bytes,
+            **self.leftovers(host),
+            **self.traffic,
+            "bytes": host.traffic.bytes,
             **self.knowledge(ports),
-            "finished": [port.uid for port in finished],
-            "halted": [port.uid for port in ports if port.halted],
+            **self.shown(ports),
         }
 
-    def take_links(self, emulation: Emulation) -> list[int | None]:
+    def leftovers(self, host: Host) -> Record:
+        """What the nodes did before the round. The ending has it if no round follows."""
         links, self.links = self.links, []
-        current = [(port, link) for port, link in links if emulation.ports[port.uid] is port]
-        return [field for port, link in current for field in (port.uid, link.neighbor, link.iteration)]
+        current = [(port, link) for port, link in links if host.ports[port.uid] is port]
+        record: Record = {"links": [x for p, link in current for x in (p.uid, link.neighbor, link.iteration)]}
+        opening, self.opening = self.opening, None
+        return record | ({"opening": opening} if opening else {})
 
-    def knowledge(self, ports: list[Port]) -> Record:
-        learnt, forgot, known = {}, {}, self.rumors
+    def calls(self, emulation: Emulation) -> Record:
+        placed, through, parcels, log = emulation.passed
+        whole = set(through)
+        failed = [call for call in placed if call not in whole]
+        if emulation.model.both_ways:
+            failed = [(u, v) for u, v in failed if (v, u) not in whole]
+        return {
+            "calls": list(chain.from_iterable(placed)),
+            "failed": list(chain.from_iterable(failed)),
+            "besides": [uid for parcel in parcels for uid in parcel[:2]],
+            "sent": [parcel.sent for parcel in parcels],
+            "faults": list(map(store_fault, log.faults)),
+        }
+
+    def mail(self, emulation: Emulation) -> Record:
+        _, whole, parcels, log = emulation.passed
+        mishaps = [
+            [fate, *parcel[:3], arrival, bytes(parcel.packed) if self.memory else None]
+            for fate, parcel, arrival in log.mishaps
+        ]
+        if self.memory is None:
+            return {"mishaps": mishaps}
+        post, round = emulation.host.post, emulation.round - 1
+        arrived = parcels + [post(u, v, round) for call in whole for u, v in emulation.model.arcs(call)]
+        arrived.sort(key=lambda parcel: parcel[:3])
+        messages: list[bytes | int] = []
+        for sender, own in groupby(arrived, attrgetter("sender")):
+            messages += self.memory.store(sender, [bytes(parcel.packed) for parcel in own])
+        return {"mishaps": mishaps, "messages": messages}
+
+    def knowledge(self, ports: Iterable[Port]) -> Record:
+        learnt, forgot, finished, halted = {}, {}, [], []
         for port in ports:
-            before, now = known.get(port, port.own), port.rumors
-            if now is not before:
-                known[port] = now
+            seen, report = self.of(port), port.report
+            if (now := report.rumors) is not (before := seen.rumors):
+                seen.rumors = now
                 if new := now - before:
                     learnt[port.uid] = new
                 if not before <= now:
                     forgot[port.uid] = before - now
-        return {"learnt": learnt, "forgot": forgot}
+            if report.finished and not seen.finished:
+                seen.finished = True
+                finished.append(port.uid)
+            if port.halted and not port.halts and port.trouble is None:
+                halted.append(port.uid)
+        return {"learnt": learnt, "forgot": forgot, "finished": finished, "halted": halted}
 
-    def note_phase(self, emulation: Emulation, ports: list[Port]) -> None:
-        """The first caller speaks for the round. If nobody has woken, the last phase goes on."""
-        speaker = emulation.placed[0][0] if emulation.placed else next((p for p in ports if p.task), None)
+    def shown(self, ports: Iterable[Port]) -> Record:
+        """Only the headings under which there is anything."""
+        states, outputs, logs, requests = {}, {}, [], []
+        for port in ports:
+            seen, report = self.of(port), port.report
+            if (state := NO_STATE if report.state is None else store(report.state)) != seen.state:
+                seen.state = states[port.uid] = state
+            if report.output is not seen.output:
+                seen.output, outputs[port.uid] = report.output, store(report.output)
+            if report.logs and len(report.logs) > seen.logs:
+                logs += [[round, port.uid, text(line)] for round, line in report.logs[seen.logs :]]
+                seen.logs = len(report.logs)
+            if report.taken and len(report.taken) > seen.taken:
+                requests += report.taken[seen.taken :]
+                seen.taken = len(report.taken)
+        logs.sort(key=lambda line: line[:2])
+        record = {"states": states, "outputs": outputs, "logs": logs, "requests": sorted(requests)}
+        return {key: value for key, value in record.items() if value}
+
+    def note_phase(self, emulation: Emulation) -> None:
+        """The first honest caller speaks for the round. If nobody has woken, the last phase goes on."""
+        host = emulation.host
+        callers = (host.ports[uid] for uid, _ in emulation.placed)
+        parked = (port for port in chain(callers, host.ran) if port.task and port in host.barrier.tasks)
+        speaker = next((port for port in parked if port.uid not in emulation.setup.liars), None)
         phase: dict[str, Any] = self.phase | {"slot": None}
         phase.pop("listing", None)
         if speaker is not None:
-            listing, line = waiting_line(emulation.barrier.tasks[speaker]) or (self.listing, None)
+            report, found = speaker.report, waiting_line(host.barrier.tasks[speaker], self.program)
+            listing, line = found or (listing_of(self.program) if self.program else self.listing, None)
             phase = {
-                "phase": None if speaker.phase is None else str(speaker.phase),
-                "iteration": speaker.iteration,
-                "slot": speaker.slot if type(speaker.slot) is int else None,
+                "phase": None if report.phase is None else text(report.phase),
+                "iteration": report.iteration,
+                "slot": report.slot if type(report.slot) is int else None,
                 "line": line,
             }
             if listing != self.listing:
                 self.listing, phase["listing"] = listing, list(listing)
         self.phase = phase
-
-
-def _flat(calls: Iterable[Call]) -> list[int]:
-    return [port.uid for call in calls for port in call]

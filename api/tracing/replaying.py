@@ -1,30 +1,36 @@
-"""Runs a trace again and compares, round by round. No code is ever loaded on a file's say-so."""
+"""Runs a trace again and compares, round by round. Code is loaded only if the user names it."""
 
 import os
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import networkx as nx
 
-from rumormill.coordinator.faults import Fault
+from rumormill.coordinator.faults import Byzantine, Crash, Fault
 from rumormill.coordinator.loops import block_on
-from rumormill.node import Algorithm
-from rumormill.node.wire import unpack
+from rumormill.coordinator.setup import Ending
+from rumormill.node import Algorithm, RumorSet
 from rumormill.topologies import Topology
 
 from ..errors import NodeFailure, OptionError
 from ..planning.job import Job, plan
-from ..running.launch import execute
-from ..words import counted, listed
+from ..words import counted, listed, steady_repr
 from .frames import Record
 from .reader import Trace
 from .recorder import Recorder
 from .rounds import Round, RoundMaker
-from .values import Code, Described, restore
-from .writing import ending, failed_ending
+from .values import Described, restore
+from .writing import failed_ending, play
 
 COMPARED = ("links", "calls", "faults", "failed", "learnt", "forgot", "finished", "halted")
+SINCE_FORMAT_2 = ("messages", "states", "logs", "requests")
+NOT_REPLAYED = ("InvariantError", "TimeLimit")  # such a trace just stops, like one cut short
+CORRECTED = (
+    ". The releases differ: in the one that wrote this trace, a node that forgot drew the same random "
+    "numbers again, and one ran between two crashes that adjoin"
+)
 
 
 @dataclass(frozen=True)
@@ -54,91 +60,148 @@ class _Decided(Exception):
 
 
 def replay(
-    trace: Trace | str | os.PathLike[str], algorithm: Algorithm | str | None = None, **params: Any
+    trace: Trace | str | os.PathLike[str],
+    algorithm: Algorithm | str | None = None,
+    *,
+    faults: Iterable[Fault] = (),
+    **params: Any,
 ) -> Replay:
-    """Runs a trace again. A trace holds no code, so pass any function that the run used."""
+    """Runs a trace again. A trace holds no code, so pass any function that the run used.
+
+    `faults` are the run's Byzantine nodes. What any other fault did is on record.
+    """
     trace = trace if isinstance(trace, Trace) else Trace(trace)
-    job = _job(trace, algorithm, params)
-    recorded, make, agreed = iter(trace), RoundMaker(trace.network.labels), 0
-    # An invariant's verdict is not replayed, so such a trace just stops, like one cut short.
-    end = trace.end if trace.end and trace.end.get("kind") != "InvariantError" else None
+    outcome = _compare(trace, _job(trace, algorithm, list(faults), params))
+    if outcome.difference and trace.version == 1 and _corrected_by(trace, outcome.rounds + 1):
+        return replace(outcome, difference=outcome.difference + CORRECTED)
+    return outcome
+
+
+def _compare(trace: Trace, job: Job) -> Replay:
+    recorded, make, agreed = iter(trace), RoundMaker(trace.network.labels, trace.model), 0
+    end = trace.end if trace.end and trace.end.get("kind") not in NOT_REPLAYED else None
+    spare = int(trace.version == 1 and trace.status == "error")  # format 1 lacks the round of the error
 
     def compare(record: Record) -> None:
         nonlocal agreed
         then = next(recorded, None)
+        if then is None and end and record["round"] < agreed + spare:
+            return
         if then is None:
             raise _Decided(
                 end and f"in round {agreed}: the trace had ended ({end.get('error', end['status'])})"
             )
-        if difference := _difference(then, make(record)):
+        if difference := _difference(then, make(record), trace.version):
             raise _Decided(f"in round {agreed}: {difference}")
         agreed += 1
 
     try:
-        now = ending(block_on(partial(execute, job, [Recorder(compare)])))
+        now = block_on(partial(play, job, Recorder(job, compare, trace.has_messages)))
     except NodeFailure as error:
-        now = failed_ending(error)
+        now = failed_ending(error, trace.network)
     except _Decided as decided:
         return Replay(agreed, decided.args[0])
     if agreed < len(trace):
         return Replay(agreed, f"in round {agreed}: the replay had ended ({now.get('error', now['status'])})")
+    if end and end["status"] == "timeout" and job.setup.ending.rule != trace.header["until"]:
+        now["status"] = "timeout"
     return Replay(agreed, _ending_difference(trace, end, now) if end else None)
 
 
-def _job(trace: Trace, algorithm: Algorithm | str | None, given: dict[str, Any]) -> Job:
-    header, network = trace.header, trace.network
+def _job(trace: Trace, algorithm: Algorithm | str | None, liars: list[Fault], given: dict[str, Any]) -> Job:
+    header = trace.header
     if algorithm is None and not header["built_in"]:
         raise OptionError(
             f"{trace.name} was made by the function {trace.algorithm!r}, and a trace holds no code. "
             "Name it yourself: --algorithm FILE.py:FUNCTION, or rm.replay(trace, function)."
         )
-    params = trace.params | given
+    params = {key: restore(stored, live=True) for key, stored in header["params"].items()} | given
     if lost := [key for key, value in params.items() if isinstance(value, Described)]:
         raise OptionError(
             f"{trace.name} holds only a description of {listed([f'{key}={params[key]}' for key in lost])}. "
             f"Give it again: --param {lost[0]}=FILE.py:FUNCTION, or rm.replay(trace, {lost[0]}=...)."
         )
-    faults: list[Fault] = trace.faults
-    if any(isinstance(field, Code) for fault in faults for field in vars(fault).values()):
-        faults = [fault for round in trace for fault in round.faults]  # what that code did is on record
-    return plan(
+    faults = trace.faults
+    ending = Ending(header["max_rounds"], header["until"], header["yields_to_damage"], header["settles"])
+    if any(fault.runs_code and not isinstance(fault, Byzantine) for fault in faults):
+        concrete = [fault for round in trace for fault in round.faults if not isinstance(fault, Byzantine)]
+        faults = concrete + [fault for fault in faults if isinstance(fault, Byzantine)]
+        if (ending.settles or ending.rule == "silent") and trace.status != "error":
+            ending = Ending(len(trace), len(trace))  # those waited for the plan, which is not the same now
+    job = plan(
         Topology(nx.Graph(), trace.topology, "trace"),  # the graph is not looked at, given `network`
         trace.algorithm if algorithm is None else algorithm,
         k=header["k"],
         seed=trace.seed,
-        rumors={network.labels[uid]: unpack(packed) for uid, packed in header["payloads"].items()},
         source=trace.source,
-        faults=faults,
-        max_rounds=header["max_rounds"],
-        until="goal" if header["stop_at_goal"] else "finished",
-        network=network,
+        faults=[_with_code(fault, liars, trace.name) for fault in faults],
+        network=trace.network,
+        _options={"model": trace.model, "max_bytes": header["max_bytes"], "inputs": trace.inputs},
         **params,
+    )
+    packed = {key: header[key] for key in ("payloads", "inputs", "weights")}
+    requests = tuple(map(tuple, header["requests"]))
+    return replace(job, setup=replace(job.setup, ending=ending, requests=requests, **packed))
+
+
+def _with_code(fault: Fault, liars: list[Fault], name: str) -> Fault:
+    if not isinstance(fault, Byzantine):
+        return fault
+    for liar in liars:
+        if isinstance(liar, Byzantine) and liar.node == fault.node:
+            return liar
+    raise OptionError(
+        f"{name} holds only the name of the function in {fault}. Give it again: "
+        f"--fault byzantine:{fault.node},FILE.py:FUNCTION, or rm.replay(..., faults=[rm.{fault}])."
     )
 
 
-def _difference(then: Round, now: Round) -> str | None:
-    for key in COMPARED:
-        if then.record[key] != now.record[key]:
+def _corrected_by(trace: Trace, round: int) -> bool:
+    """Whether a node has restarted by this round, or gone from one crash into the next."""
+    crashes = [fault for each in trace for fault in each.faults if isinstance(fault, Crash)]
+    starts = {(crash.node, crash.at) for crash in crashes}
+    wiped = {crash.node for crash in crashes if crash.forget and 0 < crash.at <= round}
+    ended = [crash for crash in crashes if crash.until is not None and crash.until <= round]
+    return any(crash.node in wiped or (crash.node, crash.until) in starts for crash in ended)
+
+
+def _difference(then: Round, now: Round, version: int) -> str | None:
+    """Format 1 measured rumor sets in another way, so its bytes are not compared."""
+    for key in COMPARED + (SINCE_FORMAT_2 if version > 1 else ()):
+        if then.record.get(key) != now.record.get(key) or then.record.get("opening") != now.record.get(
+            "opening"
+        ):
             old, new = _entries(then, key), _entries(now, key)
             if old != new:
                 only = [
-                    f"only the {who} has {listed(sorted(extra), 3)}"
+                    f"only the {who} has {listed([f'{text:.200}' for text in sorted(extra)], 3)}"
                     for who, extra in (("trace", old - new), ("replay", new - old))
                     if extra
                 ]
                 return f"{key}: {'; '.join(only)}"
-    if then.record["besides"] != now.record["besides"]:
+    if then.deliveries != now.deliveries:
         return "other messages arrived late or twice"
-    if then.bytes != now.bytes:
+    if version > 1 and then.record.get("messages") != now.record.get("messages"):
+        return "a message has other bytes, though it prints the same"
+    if version > 1 and then.bytes != now.bytes:
         return f"the trace has {then.bytes:,} bytes delivered, and the replay {now.bytes:,}"
     return None
 
 
 def _entries(round: Round, key: str) -> set[str]:
     value = getattr(round, key)
+    if key == "states":  # a description may list a set in another order
+        return {f"{v!r}: {'...' if isinstance(s, Described) else _steady(s)}" for v, s in value.items()}
+    if key == "messages":
+        return {f"{u!r} → {v!r}: {_steady(message)}" for u, v, message in value}
     if isinstance(value, dict):
         return {f"{node!r} {key} {rumor!r}" for node, rumors in value.items() for rumor in rumors}
     return set(map(repr, value))
+
+
+def _steady(value: Any) -> str:
+    """A rumor set's repr stops after a few members."""
+    return f"RumorSet({set(value)})" if type(value) is RumorSet else repr(value)
 
 
 def _ending_difference(trace: Trace, then: Record, now: Record) -> str | None:
@@ -149,10 +212,21 @@ def _ending_difference(trace: Trace, then: Record, now: Record) -> str | None:
         return f"at the end: the trace has {old!r}, and the replay {new!r}"
     for uid, label in trace.network.labels.items():
         old, new = then["outputs"].get(uid), now["outputs"].get(uid)
-        if old != new:
+        if old != new and not (trace.version == 1 and _same_output(old, new)):
             old, new = (None if stored is None else restore(stored) for stored in (old, new))
             return f"at the end: node {label!r} had output {old!r}, and now has {new!r}"
+    recorded = then | ({"status": "complete"} if then["status"] == "wrong" else {})  # a check is not replayed
     for key in "status", "iterations":
-        if then[key] != now[key]:
+        if recorded[key] != now[key]:
             return f"at the end: the trace has {key} {then[key]!r}, and the replay {now[key]!r}"
     return None
+
+
+def _same_output(old: bytes | str | None, new: bytes | str | None) -> bool:
+    """Format 1 packed rumor sets in other forms, and only described a dataclass or an enum."""
+    if old is None or new is None:
+        return False
+    now = restore(new, live=True)
+    if isinstance(old, str):  # in whichever order that process listed a set
+        return old == (text := steady_repr(now)) or ("{" in old and sorted(old) == sorted(text))
+    return bool(restore(old) == now)

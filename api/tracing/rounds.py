@@ -1,21 +1,34 @@
 """Round: one record of a trace, in the user's labels."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from itertools import groupby
+from typing import Any, NamedTuple
 
 from rumormill.coordinator.faults import Fault
 from rumormill.coordinator.network import Label
 
 from .frames import Record
+from .messages import Memory, deliveries, pairs
 from .narration import narrate
-from .values import restore_fault
+from .values import restore, restore_fault
+
+
+class Mishap(NamedTuple):
+    """What a fault did to one message."""
+
+    fate: str  # "lost", "late", "doubled" or "altered"
+    sender: Label
+    receiver: Label
+    sent: int
+    arrival: int | None  # the round in which it, or its copy, is due
+    message: Any  # as it was sent; None in a trace without messages
 
 
 @dataclass(frozen=True)
 class Round:
-    """What happened in one round. The phase is that of the caller with the smallest UID."""
+    """What happened in one round, and what the nodes made of it. The phase is that of the first caller."""
 
     number: int
     iteration: int | None
@@ -28,27 +41,72 @@ class Round:
     line: int | None = field(repr=False)
     """An index into `listing`."""
     record: Record = field(repr=False)
-    """The record as it is stored, in UIDs."""
+    """The record in UIDs, as format 2 stores it but with every message spelt out."""
     labels: Mapping[int, Label] = field(repr=False, compare=False)
+    model: str = field(default="gossip", repr=False)
+    live: bool = field(default=False, repr=False, compare=False)
+    """Whether the run is in this process, so that values can have their own classes."""
 
     @cached_property
     def calls(self) -> list[tuple[Label, Label]]:
-        """Each (caller, callee)."""
+        """Each (caller, callee); in the local model, each (sender, receiver)."""
         return self._pairs("calls")
 
     @cached_property
     def failed(self) -> list[tuple[Label, Label]]:
-        """The calls that did not simply go through: no answer, or a fault hit one message or both."""
+        """The calls that did not go through: no answer, or a message was lost, late or altered."""
         return self._pairs("failed")
+
+    @cached_property
+    def deliveries(self) -> list[tuple[int, int, int]]:
+        """Each (sender, receiver, round of sending) in UIDs, in the order of `messages`."""
+        return deliveries(self.record, self.model == "gossip")
 
     @cached_property
     def inboxes(self) -> dict[Label, list[Label]]:
         """For each node that got anything, the senders."""
-        calls = set(pairs(self.record["calls"])) - set(pairs(self.record["failed"]))
         inboxes: dict[Label, list[Label]] = {}
-        for sender, receiver in sorted([*calls | {(v, u) for u, v in calls}, *pairs(self.record["besides"])]):
+        for sender, receiver, _ in self.deliveries:
             inboxes.setdefault(self.labels[receiver], []).append(self.labels[sender])
         return inboxes
+
+    @cached_property
+    def messages(self) -> list[tuple[Label, Label, Any]]:
+        """Each (sender, receiver, message) as delivered. Empty in a trace without messages."""
+        stored = zip(self.deliveries, self.record.get("messages", ()), strict=False)
+        return [(self.labels[u], self.labels[v], self._message(packed)) for (u, v, _), packed in stored]
+
+    @cached_property
+    def mishaps(self) -> list[Mishap]:
+        """The messages that were lost in this round, or sent in it and held up, doubled or altered."""
+        return [
+            Mishap(fate, self.labels[u], self.labels[v], sent, arrival, packed and self._message(packed))
+            for fate, u, v, sent, arrival, packed in self.record["mishaps"]
+        ]
+
+    @cached_property
+    def states(self) -> dict[Label, Any]:
+        """The states that changed. Round 0 also has those that were set before it."""
+        return self._values("states")
+
+    @cached_property
+    def outputs(self) -> dict[Label, Any]:
+        """Likewise, the outputs that were given."""
+        return self._values("outputs")
+
+    @cached_property
+    def logs(self) -> list[tuple[int, Label, str]]:
+        """Each (round, label, text), as in `Result.logs`. On reading this mail a node is a round on."""
+        return [
+            (round, self.labels[uid], text)
+            for part in self._turns
+            for round, uid, text in part.get("logs", ())
+        ]
+
+    @property
+    def requests(self) -> list[int]:
+        """The requests that were taken, as indices into `Trace.requests`."""
+        return [number for part in self._turns for number in part.get("requests", ())]
 
     @cached_property
     def faults(self) -> list[Fault]:
@@ -81,6 +139,17 @@ class Round:
     def __str__(self) -> str:
         return narrate(self)
 
+    @property
+    def _turns(self) -> tuple[Record, Record]:
+        return self.record.get("opening", {}), self.record
+
+    def _message(self, packed: Any) -> Any:
+        return restore(packed, self.live)
+
+    def _values(self, key: str) -> dict[Label, Any]:
+        stored = {uid: value for part in self._turns for uid, value in part.get(key, {}).items()}
+        return {self.labels[uid]: restore(stored[uid], self.live) for uid in sorted(stored)}
+
     def _pairs(self, key: str) -> list[tuple[Label, Label]]:
         return [(self.labels[u], self.labels[v]) for u, v in pairs(self.record[key])]
 
@@ -91,20 +160,23 @@ class Round:
 class RoundMaker:
     """Makes Rounds of records in their order, filling in what a record leaves to those before it."""
 
-    def __init__(self, labels: Mapping[int, Label]) -> None:
-        self.labels, self.bytes = labels, 0
+    def __init__(self, labels: Mapping[int, Label], model: str = "gossip", live: bool = False) -> None:
+        self.labels, self.model, self.live, self.bytes = labels, model, live, 0
         self.listing: tuple[str, ...] = ()
+        self.memory = Memory()
 
     def __call__(self, record: Record) -> Round:
         self.listing = tuple(record.get("listing", self.listing))
         size, self.bytes = record["bytes"] - self.bytes, record["bytes"]
+        if "messages" in record:
+            stored = zip(deliveries(record, self.model == "gossip"), record["messages"], strict=True)
+            messages = []
+            for sender, own in groupby(stored, lambda pair: pair[0][0]):
+                messages += self.memory.restore(sender, (entry for _, entry in own))
+            record = record | {"messages": messages}
         phase = record["iteration"], record["phase"], record["slot"]
-        return Round(record["round"], *phase, size, self.listing, record["line"], record, self.labels)
-
-
-def pairs(flat: Iterable[Any]) -> Iterator[tuple[Any, Any]]:
-    items = iter(flat)
-    return zip(items, items, strict=True)
+        where = self.listing, record["line"]
+        return Round(record["round"], *phase, size, *where, record, self.labels, self.model, self.live)
 
 
 def links_of(record: Record, labels: Mapping[int, Label]) -> list[tuple[Label, Label, int | None]]:

@@ -3,25 +3,26 @@
 import io
 import os
 import warnings
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from functools import partial
 from typing import BinaryIO
 
-from rumormill.coordinator.emulation import Emulation
-from rumormill.coordinator.fault_plan import check_fault
+from rumormill.coordinator.collector import rare_collections
+from rumormill.coordinator.emulation import Emulation, open_emulation
+from rumormill.coordinator.faults.plans import unfolded
+from rumormill.coordinator.host import Host
 from rumormill.coordinator.loops import block_on
-from rumormill.node.port import Port
+from rumormill.coordinator.network import Label, Network
+from rumormill.coordinator.snapshot import Snapshot
 from rumormill.topologies.layout import positions
 
 from ..errors import InvariantError, NodeFailure, OptionError, TraceError
 from ..planning.job import Job
-from ..running.launch import execute
-from ..running.result import Result
 from .frames import SIGNATURE, Record, frame
 from .reader import Trace
 from .recorder import Recorder
-from .values import store, store_fault
+from .values import store, store_fault, text
 
 
 def read_trace(path: str | os.PathLike[str]) -> Trace:
@@ -32,10 +33,21 @@ def read_trace(path: str | os.PathLike[str]) -> Trace:
     return trace
 
 
-def record_again(result: Result) -> Trace:
+async def play(job: Job, recorder: Recorder) -> Record:
+    """Runs a job for a recorder alone, and returns its ending. No check is made."""
+    with rare_collections(job.facts.nodes):
+        async with open_emulation(job.setup, [recorder]) as emulation:
+            status = await emulation.run()
+            return ending(status, emulation.round, emulation.calls, emulation.host.snapshot(emulation.round))
+
+
+def record_again(job: Job, first: Record, messages: bool) -> Trace:
+    """`first` is the ending of the run that this one must repeat."""
     memory = io.BytesIO()
-    again = block_on(partial(execute, result._job, trace=memory))
-    if ending(again) != ending(result):
+    with trace_file(job, memory, messages) as writer:
+        again = block_on(partial(play, job, writer))
+        writer.finish(first)
+    if first | again | ({"status": "wrong"} if first["status"] == "wrong" else {}) != first:
         raise TraceError(
             "a second run came out differently, so it cannot stand for this one. The algorithm or a fault "
             "keeps state between runs, or uses randomness other than node.random. Pass trace=FILE to rm.run."
@@ -44,14 +56,14 @@ def record_again(result: Result) -> Trace:
 
 
 class TraceWriter(Recorder):
-    def __init__(self, file: BinaryIO, name: str) -> None:
-        super().__init__(lambda record: self.write(frame(record)))
+    def __init__(self, job: Job, file: BinaryIO, name: str, messages: bool) -> None:
+        super().__init__(job, lambda record: self.write(frame(record)), messages)
         self.file, self.name = file, name
-        self.emulation: Emulation | None = None
+        self.host: Host | None = None
 
-    def settled(self, emulation: Emulation, ports: list[Port]) -> None:
-        self.emulation = emulation
-        super().settled(emulation, ports)
+    def settled(self, emulation: Emulation) -> None:
+        self.host = emulation.host
+        super().settled(emulation)
 
     def write(self, data: bytes) -> None:
         try:
@@ -61,22 +73,23 @@ class TraceWriter(Recorder):
             problem = f"cannot write to {self.name}: {error.strerror}. The whole rounds so far can be read."
             raise TraceError(problem) from None
 
-    def finish(self, result: Result) -> None:
-        assert self.emulation is not None
-        self.emit(ending(result) | {"links": self.take_links(self.emulation)})
+    def finish(self, ending: Record) -> None:
+        self.emit(ending | (self.leftovers(self.host) if self.host else {}))
 
 
 @contextmanager
-def trace_file(job: Job, target: str | os.PathLike[str] | io.BytesIO) -> Iterator[TraceWriter]:
-    start = SIGNATURE + frame(header(job))
+def trace_file(
+    job: Job, target: str | os.PathLike[str] | io.BytesIO, messages: bool
+) -> Iterator[TraceWriter]:
+    start = SIGNATURE + frame(header(job) | {"messages": bool(messages)})
     file = target if isinstance(target, io.BytesIO) else _create(target, job)
-    writer = TraceWriter(file, str(target))
+    writer = TraceWriter(job, file, str(target), messages)
     try:
         writer.write(start)
         yield writer
     except (NodeFailure, InvariantError) as error:
         with suppress(TraceError):  # the run's own error matters more
-            writer.emit(failed_ending(error))
+            writer.finish(failed_ending(error, job.setup.network))
         raise
     finally:
         if file is not target:
@@ -89,39 +102,55 @@ def header(job: Job) -> Record:
     network, uids = setup.network, setup.network.uids
     plain_labels = all(type(label) is int and label == uid for uid, label in network.labels.items())
     return {
-        "topology": _text(job.topology.name),
+        "topology": text(job.topology.name),
         "uids": list(network.labels),
         "labels": None if plain_labels else list(map(store, network.labels.values())),
         "edges": [uid for edge in network.edges() for uid in edge],
-        "names": {
-            uids[v]: _text(d["label"]) for v, d in graph.nodes(data=True) if d.get("label") is not None
-        },
+        "names": {uids[v]: text(d["label"]) for v, d in graph.nodes(data=True) if d.get("label") is not None},
         "positions": {uids[v]: [float(x), float(y)] for v, (x, y) in (positions(job.topology) or {}).items()},
         "algorithm": binding.name,
         "built_in": binding.built_in,
-        "params": {
-            key: store(v) for key, v in job.options.items() if key in binding.arguments and key != "k"
-        },
+        "params": {key: store(v) for key, v in job.params.items() if key in binding.arguments},
         "told": {key: store(v) for key, v in binding.told.items()},
+        "model": setup.model,
         "k": setup.k,
         "seed": setup.seed,
         "source": setup.source,
-        "payloads": dict(sorted(setup.payloads.items())),
-        "faults": [store_fault(check_fault(fault, network)) for fault in setup.faults],
-        "max_rounds": setup.max_rounds,
-        "stop_at_goal": setup.stop_at_goal,
+        **{key: _by_uid(getattr(setup, key)) for key in ("payloads", "inputs", "weights")},
+        "requests": [[uid, at, bytes(value)] for uid, at, value in setup.requests],
+        "faults": [store_fault(fault.fitted(network)) for fault in setup.faults],
+        "plan": [store_fault(f.fitted(network)) for f, _ in unfolded(setup.faults, network, setup.seed)],
+        "max_rounds": setup.ending.max_rounds,
+        "until": setup.ending.rule,
+        "yields_to_damage": setup.ending.yields_to_damage,
+        "settles": setup.ending.settles,
+        "stop_at_goal": setup.ending.rule == "goal",
+        "max_bytes": setup.max_bytes,
         "bound": job.bound,
     }
 
 
-def ending(result: Result) -> Record:
-    figures = {name: getattr(result, name) for name in ("status", "rounds", "iterations", "calls", "bytes")}
-    outputs = {result.uids[label]: store(v) for label, v in result.outputs.items() if v is not None}
-    return figures | {"outputs": outputs}
+def ending(status: str, rounds: int, calls: int, shown: Snapshot) -> Record:
+    figures = {"status": status, "rounds": rounds, "iterations": shown.iterations, "calls": calls}
+    return figures | {
+        "bytes": shown.traffic.bytes,
+        "outputs": {u: store(v) for u, v in shown.outputs.items()},
+    }
 
 
-def failed_ending(error: NodeFailure | InvariantError) -> Record:
-    return {"status": "error", "rounds": error.round, "kind": type(error).__name__, "error": _text(error)}
+def verdict(failure: str | None, witness: Iterable[Label], network: Network) -> Record:
+    named = [network.uids[v] for v in witness if isinstance(v, Hashable) and v in network.uids]
+    return {} if failure is None else {"failure": text(failure), "witness": named}
+
+
+def failed_ending(error: NodeFailure | InvariantError, network: Network) -> Record:
+    witness = [error.node] if isinstance(error, NodeFailure) else error.witness
+    record = {"status": "error", "rounds": error.round, "kind": type(error).__name__, "error": text(error)}
+    return record | verdict(str(error), witness, network)
+
+
+def _by_uid(packed: Mapping[int, bytes]) -> dict[int, bytes]:
+    return {uid: bytes(packed[uid]) for uid in sorted(packed)}
 
 
 def _create(path: str | os.PathLike[str], job: Job) -> BinaryIO:
@@ -134,7 +163,3 @@ def _create(path: str | os.PathLike[str], job: Job) -> BinaryIO:
         return open(path, "wb")
     except OSError as error:
         raise TraceError(f"cannot write to {os.fspath(path)}: {error.strerror}.") from None
-
-
-def _text(value: object) -> str:
-    return str(value).encode(errors="replace").decode()

@@ -10,7 +10,7 @@ from typing import Any
 from rumormill.coordinator.faults import Late, Repeat
 
 from ..tracing.frames import Record
-from ..tracing.rounds import pairs
+from ..tracing.messages import pairs
 from ..tracing.values import restore_fault
 from .outages import Outages, Pair
 

@@ -7,7 +7,7 @@ import webbrowser
 from pathlib import Path
 from typing import Any
 
-from ..planning.job import whole
+from ..planning.options import whole
 from ..tracing.reader import Trace
 from .page import render, write
 

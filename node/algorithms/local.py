@@ -37,7 +37,7 @@ async def local(node: Node, n: int, program: Algorithm | str = "bfs", **paramete
         node.rumors |= await relay(node.own, i, "link")
 
     run = PROGRAMS[program] if isinstance(program, str) else program
-    node.finish(await run(LocalNode(node.uid, node.neighbors, node.random, step), **parameters))
+    node.finish(await run(LocalNode(node.uid, node.neighbors, node.random, step, carrier=node), **parameters))
     while True:  # its program has halted, but others' messages still pass this way
         await relay(RumorSet(), L, "step")
 

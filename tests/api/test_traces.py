@@ -60,7 +60,7 @@ def test_a_trace_stands_alone_and_speaks_in_labels(tmp_path):
 
 def test_the_file_is_a_plain_msgpack_stream(file):
     signature, header, *frames = msgpack.Unpacker(io.BytesIO(file.read_bytes()), strict_map_key=False)
-    assert signature == ["rumormill trace", 1]
+    assert signature == ["rumormill trace", 2]
     assert header[3]["edges"] == [0, 1, 0, 4, 1, 2, 2, 3, 3, 4]
     assert [body["round"] for *_, body in frames[:-1]] == list(range(frames[-1][3]["rounds"]))
 
@@ -106,7 +106,7 @@ def test_a_flipped_bit_anywhere_is_noticed(file):
     [
         (b"", "is empty"),
         (b"0 1\n1 2\n", "not a rumormill trace"),
-        (MAGIC + b"\x02", "version 2.*Upgrade"),
+        (MAGIC + b"\x03", "version 3.*Upgrade"),
         (SIGNATURE + frame({"uids": 3}), "damaged"),
     ],
 )

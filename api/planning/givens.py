@@ -1,0 +1,174 @@
+"""What a run gives to single nodes: UIDs, rumors' payloads, inputs, weights and clients' requests."""
+
+import copy
+from collections import Counter, deque
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, fields, is_dataclass
+from random import Random
+from typing import Any
+
+from rumormill.coordinator.network import Label, Network, is_whole
+from rumormill.node.wire import Unsendable, pack
+from rumormill.topologies import Topology
+
+from ..errors import OptionError
+from ..words import listed, suggestion
+
+PLAIN = {type(None), bool, int, float, str, bytes}
+
+
+@dataclass(frozen=True)
+class Uid:
+    """Stands for a node. Anywhere inside inputs, requests or parameters, it arrives as that node's UID."""
+
+    label: Label
+
+    def __repr__(self) -> str:
+        return f"rm.Uid({self.label!r})"
+
+
+@dataclass(frozen=True, repr=False)
+class Request:
+    """A client's request: `node.requests()` has the value once `node.round` is `at`, if it is up then."""
+
+    node: Label
+    value: Any = field(hash=False)
+    at: int = 0
+
+    def __post_init__(self) -> None:
+        if not is_whole(self.at) or self.at < 0:
+            raise OptionError(f"{self}: `at` must be a round, 0 or more.")
+
+    def __repr__(self) -> str:
+        return f"Request({self.node!r}, {self.value!r}, at={self.at!r})"
+
+
+def with_uids(value: Any, network: Network, context: object, inside: tuple[int, ...] = ()) -> Any:
+    """The value with each Uid in it resolved. One that holds none is returned itself, not copied."""
+    if isinstance(value, Uid):
+        return network.uid(value.label, context)
+    parts: list[Any] = []
+    if isinstance(value, dict):
+        parts = [*value, *value.values()]
+    elif isinstance(value, list | tuple | set | frozenset | deque):
+        parts = list(value)
+    elif is_dataclass(value) and not isinstance(value, type):
+        parts = [getattr(value, f.name, None) for f in fields(value)]
+    if PLAIN.issuperset(map(type, parts)) or id(value) in inside or len(inside) > 50:
+        return value
+    new = [with_uids(part, network, context, (*inside, id(value))) for part in parts]
+    if all(a is b for a, b in zip(parts, new, strict=True)):
+        return value
+    if isinstance(value, tuple | set | frozenset):
+        return getattr(value, "_make", type(value))(new)
+    value = copy.copy(value)
+    if isinstance(value, dict):
+        pairs = dict(zip(new[: len(value)], new[len(value) :], strict=True))
+        value.clear()
+        value.update(pairs)
+    elif isinstance(value, list | deque):
+        value.clear()
+        value.extend(new)
+    else:
+        for f, part in zip(fields(value), new, strict=True):
+            object.__setattr__(value, f.name, part)
+    return value
+
+
+def dealt(network: Network, uids: Any, seed: int) -> Network:
+    """The network with its UIDs dealt anew."""
+    if uids is None:
+        return network
+    if isinstance(uids, str) and uids == "shuffled":
+        new = Random(f"{seed}:uids").sample(list(network.labels), len(network.labels))
+        return network.renumbered(dict(zip(network.labels, new, strict=True)))
+    if not isinstance(uids, Mapping):
+        raise OptionError(f'uids must be "shuffled" or a dict of label: UID, not {uids!r:.60}.')
+    given = {network.uid(label, "uids"): uid for label, uid in uids.items()}
+    for old, label in network.labels.items():
+        if old not in given:
+            raise OptionError(f"uids has no UID for node {label!r}. Give one for every node.")
+        if not is_whole(given[old]) or not 0 <= given[old] < 2**32:
+            raise OptionError(f"uids: node {label!r} has {given[old]!r}. A UID is an int from 0 to 2³² - 1.")
+    [(uid, uses)] = Counter(given.values()).most_common(1)
+    if uses > 1:
+        raise OptionError(f"uids gives {uid} to {listed([repr(v) for v in uids if uids[v] == uid])}.")
+    return network.renumbered({old: int(new) for old, new in given.items()})
+
+
+def packed_rumors(rumors: Any, network: Network) -> dict[int, bytes]:
+    if rumors is not None and not isinstance(rumors, Mapping):
+        raise OptionError(f"rumors must be a dict of label: payload, not a {type(rumors).__name__}.")
+    return {
+        network.uid(label, "rumors"): _packed(payload, network, f"the rumor of {label!r}")
+        for label, payload in (rumors or {}).items()
+    }
+
+
+def packed_inputs(inputs: Any, topology: Topology, network: Network) -> dict[int, bytes]:
+    if isinstance(inputs, str):
+        nodes = topology.graph.nodes
+        found = {label: _builtin(data[inputs]) for label, data in nodes.items() if inputs in data}
+        if not found:
+            raise OptionError(
+                f"inputs: no node has the attribute {inputs!r}.{_others(inputs, nodes.values())}"
+            )
+        inputs = found
+    if inputs is not None and not isinstance(inputs, Mapping):
+        raise OptionError(
+            f"inputs must be a dict of label: value, or an attribute's name, not a {type(inputs).__name__}."
+        )
+    return {
+        network.uid(label, "inputs"): _packed(value, network, f"the input of {label!r}")
+        for label, value in (inputs or {}).items()
+    }
+
+
+def packed_weights(name: Any, topology: Topology, network: Network) -> dict[int, bytes]:
+    if name is None:
+        return {}
+    if not isinstance(name, str):
+        raise OptionError(f'weights must be an edge attribute\'s name, such as "weight", not {name!r:.60}.')
+    labels, weights = network.labels, {}
+    for u, neighbors in network.neighbors.items():
+        edges, own = topology.graph[labels[u]], {}
+        for v in neighbors:
+            if (weight := (data := edges[labels[v]]).get(name)) is None:
+                edge = f"{labels[u]!r} to {labels[v]!r}"
+                raise OptionError(f"weights: the edge from {edge} has no {name!r}.{_others(name, [data])}")
+            own[v] = _builtin(weight)
+        weights[u] = _packed(own, network, f"the weights at {labels[u]!r}")
+    return weights
+
+
+def request_list(requests: Any) -> list[Request]:
+    several = isinstance(requests, Iterable) and not isinstance(requests, str | Mapping)
+    found = [] if requests is None else list(requests) if several else [requests]
+    for request in found:
+        if not isinstance(request, Request):
+            raise OptionError(
+                f"{request!r:.60} is not a request. Write requests=[rm.Request(node, value, at=round)]."
+            )
+    return found
+
+
+def packed_requests(requests: list[Request], network: Network) -> tuple[tuple[int, int, bytes], ...]:
+    return tuple((network.uid(r.node, r), int(r.at), _packed(r.value, network, r)) for r in requests)
+
+
+def _packed(value: Any, network: Network, what: object) -> bytes:
+    try:
+        return pack(with_uids(value, network, what))[0]
+    except Unsendable as error:
+        raise OptionError(f"msgpack cannot carry {what}, which holds {error}") from None
+
+
+def _builtin(value: Any) -> Any:
+    return value.tolist() if type(value).__module__ == "numpy" else value
+
+
+def _others(name: str, attributes: Iterable[Mapping[str, Any]]) -> str:
+    known = sorted({str(key) for data in attributes for key in data})
+    if not known:
+        return " rm.load keeps a file's attributes only with attributes=True."
+    return suggestion(name, known) or f" There is {listed(list(map(repr, known)))}."

@@ -1,0 +1,208 @@
+"""Makes faults happen: keeps track of what is down, and decides the fate of each call and message.
+
+Each fault draws from a generator of its own, so adding one changes neither the nodes' randomness nor the
+stream of an earlier fault. Whatever strikes can be logged as a concrete fault with no chance in it, and
+that log, run as a plan, gives the same run again.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from random import Random
+from typing import Literal, NamedTuple
+
+from ..delivery import Call, Parcel
+from ..models import Model
+from ..network import Network
+from .base import BEYOND_PATIENCE, Fault, Flight, Outages
+from .edges import Cut, Loss
+from .nodes import Crash
+from .plans import Adversary, unfolded
+
+
+@dataclass(eq=False, slots=True)
+class Piece:
+    fault: Fault  # in UIDs
+    origin: Fault  # as the user gave it
+    kind: str
+    until: int | None
+    random: Random
+
+
+class Mishap(NamedTuple):
+    """What befell one message."""
+
+    fate: Literal["lost", "late", "doubled", "altered"]
+    parcel: Parcel  # as it was sent
+    arrival: int | None  # the round in which it, or its copy, is due
+
+
+@dataclass
+class Log:
+    faults: list[Fault] = field(default_factory=list)  # concrete, in UIDs, as they strike
+    mishaps: list[Mishap] = field(default_factory=list)
+
+
+class Injector:
+    def __init__(self, network: Network, model: Model, seed: int) -> None:
+        self.network, self.model, self.seed = network, model, seed
+        self.added = 0
+        self.starts: defaultdict[int, list[Piece]] = defaultdict(list)
+        self.active: list[Piece] = []
+        self.horizons: dict[Fault, int] = {}  # for each, the rounds that must be run to see it through
+        self.in_flight: defaultdict[int, list[Parcel]] = defaultdict(list)  # by round of arrival
+        self.queues: dict[Call, int] = {}  # the round in which the last message in line on an arc is due
+        self.struck: Counter[Fault] = Counter()  # the nodes, edges, calls or messages that each has hit
+        self.hits: Counter[str] = Counter()  # the same, by kind
+        self.log: Log | None = None
+        self.next_end: int | None = None
+        self.index()
+
+    # The plan.
+
+    def plan(self, faults: Sequence[Fault], origin: Fault | None = None) -> None:
+        """Adds faults to the plan. Their hits are counted under `origin`, if another fault chose them."""
+        for fault in faults:
+            at, until = fault.window
+            if at != until and at < BEYOND_PATIENCE:
+                ends = until is not None and until < BEYOND_PATIENCE
+                self.await_round(origin or fault, until if until and ends else at + 1)
+        for fault, given in unfolded(faults, self.network, self.seed + self.added):
+            random = Random(f"{self.seed}:fault:{self.added}")
+            self.added += 1
+            for piece in fault.fitted(self.network).pieces(self.network, random):
+                at, until = piece.window
+                if at != until:
+                    self.starts[at].append(Piece(piece, origin or given, fault.kind, until, random))
+
+    def await_round(self, origin: Fault, round: int) -> None:
+        self.horizons[origin] = max(self.horizons.get(origin, 0), round)
+
+    def remove(self, faults: Iterable[Fault], round: int) -> None:
+        """Ends these faults now, or calls them off if they have not begun."""
+        gone = set(faults)
+        self.horizons = {fault: horizon for fault, horizon in self.horizons.items() if fault not in gone}
+        for waiting in self.starts.values():
+            waiting[:] = [piece for piece in waiting if piece.origin not in gone]
+        for piece in self.active:
+            if piece.origin in gone:
+                piece.until = self.next_end = round
+
+    def settled(self, round: int) -> bool:
+        """Whether every fault has begun, and each that has an end has ended and its messages have arrived."""
+        return round >= max(self.horizons.values(), default=0)
+
+    # What is in force.
+
+    def begin(self, round: int) -> list[Crash] | None:
+        """Starts this round's faults. Returns the new crashes, or None if nothing at all began."""
+        begun = self.starts.pop(round, None)
+        if not begun:
+            return None
+        self.active += begun
+        self.index()
+        for piece in begun:
+            if piece.fault.standing and piece.fault.stage is None:
+                self.strike(piece)
+            if piece.fault.standing and self.log:
+                self.log.faults.append(piece.fault)
+        return [piece.fault for piece in begun if isinstance(piece.fault, Crash)]
+
+    def end(self, round: int) -> None:
+        """Ends the faults that do not affect this round."""
+        if round == self.next_end:
+            self.active = [piece for piece in self.active if piece.until != round]
+            self.index()
+
+    def crashing(self, round: int) -> set[int]:
+        """The nodes whose crash is planned to begin with this round."""
+        return {piece.fault.node for piece in self.starts.get(round, ()) if isinstance(piece.fault, Crash)}
+
+    def index(self) -> None:
+        active = self.active
+        self.outages = Outages(piece.fault for piece in active)
+        self.next_end = min((p.until for p in active if p.until is not None), default=None)
+        self.losses = [(p, p.fault) for p in active if isinstance(p.fault, Loss)]
+        self.adversaries = [(p, p.fault) for p in active if isinstance(p.fault, Adversary)]
+        self.on_messages = [p for p in active if p.fault.stage is not None]
+        self.on_messages.sort(key=lambda piece: piece.fault.stage or 0)
+
+    # A round.
+
+    def consult(self, round: int, calls: list[Call]) -> None:
+        """Shows the adversaries this round's calls, and adds the faults that they choose."""
+        labels = self.network.labels
+        for piece, adversary in self.adversaries:
+            seen = [(labels[u], labels[v]) for u, v in calls]
+            for fault in adversary.chosen(round, seen, one_way=not self.model.both_ways):
+                self.plan([fault.not_before(round)], piece.origin)
+
+    def filter(
+        self, round: int, calls: list[Call], post: Callable[[int, int, int], Parcel]
+    ) -> tuple[list[Call], list[Parcel]]:
+        """The calls that go through whole, and the single messages that arrive besides.
+
+        `post(sender, receiver, round)` gets a message from its host.
+        """
+        for piece, loss in self.losses:
+            if down := loss.losses(self.model.edges(calls), piece.random):
+                self.strike(piece, len(down))
+                gone = {*down, *((v, u) for u, v in down)}
+                if self.log:
+                    self.log.faults += [Cut(u, v, round, round + 1) for u, v in down]
+                    lost = (arc for call in calls if call in gone for arc in self.model.arcs(call))
+                    self.log.mishaps += [Mishap("lost", post(u, v, round), None) for u, v in lost]
+                calls = [call for call in calls if call not in gone]
+        if self.queues:
+            self.queues = {arc: due for arc, due in self.queues.items() if due > round}
+        if self.outages.blocked or self.on_messages or self.queues:
+            calls = [call for call in calls if self.whole(round, call, post)]
+        return calls, self.in_flight.pop(round, [])
+
+    def whole(self, round: int, call: Call, post: Callable[[int, int, int], Parcel]) -> bool:
+        """If one message of a call is lost, late or changed, the other goes on as a parcel."""
+        arcs = self.model.arcs(call)
+        if not self.on_messages and not self.queues and self.outages.blocked.isdisjoint(arcs):
+            return True
+        sent = [post(u, v, round) for u, v in arcs]
+        fates = [self.fly(round, parcel) for parcel in sent]
+        whole = all(now is then and due[:1] == [round] for then, (now, due) in zip(sent, fates, strict=True))
+        for parcel, due in fates:
+            for arrival in due[whole:]:
+                self.in_flight[arrival].append(parcel)
+        return whole
+
+    def fly(self, round: int, sent: Parcel) -> tuple[Parcel, list[int]]:
+        """What arrives of one message, and the round in which each copy does."""
+        flight = Flight(round, sent, self.network.labels)
+        flight.lost = flight.arc in self.outages.blocked
+        ending = []
+        for piece in self.on_messages:
+            if not flight.lost and (concrete := piece.fault.hit(flight, piece.random)):
+                self.strike(piece)
+                ending += [piece.origin] * (piece.until is not None)
+                if self.log and not piece.fault.standing:
+                    self.log.faults.append(concrete)
+        due = []
+        if not flight.lost:
+            in_line = max(round + flight.lag, self.queues.get(flight.arc, 0))
+            if in_line > round:
+                self.queues[flight.arc] = in_line
+            due = [in_line + flight.delay] + [in_line + flight.delay + 1] * flight.copies
+            for origin in ending if due[-1] < BEYOND_PATIENCE else ():
+                self.await_round(origin, due[-1] + 1)
+        if self.log:
+            self.log.mishaps += _mishaps(round, sent, flight.parcel, due)
+        return flight.parcel, due
+
+    def strike(self, piece: Piece, count: int = 1) -> None:
+        self.struck[piece.origin] += count
+        self.hits[piece.kind] += count
+
+
+def _mishaps(round: int, sent: Parcel, arriving: Parcel, due: list[int]) -> list[Mishap]:
+    if not due:
+        return [Mishap("lost", sent, None)]
+    found = [Mishap("altered", sent, due[0])] * (arriving is not sent)
+    found += [Mishap("late", sent, due[0])] * (due[0] > round)
+    return found + [Mishap("doubled", sent, arrival) for arrival in due[1:]]

@@ -1,0 +1,202 @@
+"""Faults that act on single messages. By stage, a message is dropped, then changed, then held up."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from random import Random
+from typing import Any
+
+from rumormill.errors import OptionError
+from rumormill.node.wire import Unsendable, pack, unpack
+
+from ..network import Label, Network
+from .base import Fault, Flight, draw_rate
+from .edges import Cut
+
+DROP, CHANGE, HOLD = range(3)
+OF_A_MESSAGE = ("round", "sender", "receiver", "message")
+
+
+@dataclass(frozen=True, repr=False)
+class Drop(Fault):
+    """Drops each message for which `when(round, sender, receiver, message)` is true."""
+
+    when: Callable[[int, Label, Label, Any], object]
+    at: int = 0
+    until: int | None = None
+
+    example = "drop:FILE.py:FUNCTION"
+    arguments = ("when",)
+    called_with = OF_A_MESSAGE
+    stage = DROP
+
+    def hit(self, flight: Flight, random: Random) -> Fault | None:
+        flight.lost = bool(_ask(self.when, flight))
+        return Cut(*flight.arc, flight.round, flight.round + 1, one_way=True) if flight.lost else None
+
+
+@dataclass(frozen=True, repr=False)
+class Tamper(Fault):
+    """`change(round, sender, receiver, message)` returns what is delivered."""
+
+    change: Callable[[int, Label, Label, Any], Any]
+    at: int = 0
+    until: int | None = None
+
+    example = "tamper:FILE.py:FUNCTION"
+    arguments = ("change",)
+    called_with = OF_A_MESSAGE
+    stage = CHANGE
+
+    def hit(self, flight: Flight, random: Random) -> Fault | None:
+        message = _ask(self.change, flight)
+        try:
+            packed = pack(message)[0]
+        except Unsendable as error:
+            raise OptionError(f"{self}, round {flight.round}: msgpack cannot carry {error}") from None
+        if packed == flight.parcel.packed:
+            return None
+        return Altered(*flight.arc, flight.round, unpack(packed)).hit(flight, random)
+
+
+@dataclass(frozen=True, repr=False)
+class Altered(Fault):
+    """One change: in round `at`, the receiver gets this in place of the sender's message."""
+
+    sender: Label
+    receiver: Label
+    at: int
+    message: Any = field(hash=False)
+
+    example = "altered:3,4,VALUE@5"
+    arguments = ("sender", "receiver", "message")
+    stage = CHANGE
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        try:
+            pack(self.message)
+        except Unsendable as error:
+            raise OptionError(f"{self}: msgpack cannot carry {error}") from None
+
+    def hit(self, flight: Flight, random: Random) -> Fault | None:
+        if flight.arc != (self.sender, self.receiver):
+            return None
+        packed, _, rumors = pack(self.message)
+        flight.parcel = flight.parcel._replace(packed=packed, rumors=rumors)
+        return self
+
+    def cells(self) -> list[Any]:
+        return [self.sender, self.receiver, repr(self.message)]
+
+
+@dataclass(frozen=True, repr=False)
+class Delay(Fault):
+    """With this probability, a message arrives 1 to `rounds` rounds late."""
+
+    rate: float
+    rounds: int
+    at: int = 0
+    until: int | None = None
+
+    example = "delay:0.2,3"
+    arguments = ("rate", "rounds")
+    stage = HOLD
+
+    def hit(self, flight: Flight, random: Random) -> Fault | None:
+        if random.random() >= self.rate:
+            return None
+        return Late(*flight.arc, flight.round, random.randint(1, self.rounds)).hit(flight, random)
+
+    @classmethod
+    def draw(cls, network: Network, at: int, until: int | None, random: Random) -> Fault | None:
+        room = 8 if until is None else min(8, (until - at) // 2)
+        if not room:
+            return None
+        rounds = random.randint(1, room)
+        return cls(draw_rate(random), rounds, at, until and until - rounds)
+
+
+@dataclass(frozen=True, repr=False)
+class Late(Fault):
+    """One delay: the message from sender to receiver in round `at` arrives `rounds` rounds late."""
+
+    sender: Label
+    receiver: Label
+    at: int
+    rounds: int = 1
+
+    example = "late:3,4,2@5"
+    arguments = ("sender", "receiver", "rounds")
+    stage = HOLD
+
+    def hit(self, flight: Flight, random: Random) -> Fault | None:
+        if flight.arc != (self.sender, self.receiver):
+            return None
+        flight.delay += self.rounds
+        return self
+
+
+@dataclass(frozen=True, repr=False)
+class Latency(Fault):
+    """All messages on this edge take so many rounds longer, and keep their order."""
+
+    u: Label
+    v: Label
+    rounds: int
+    at: int = 0
+    until: int | None = None
+
+    example = "latency:3,4,2"
+    arguments = ("u", "v", "rounds")
+    standing = True
+    stage = HOLD
+
+    def hit(self, flight: Flight, random: Random) -> Fault | None:
+        if flight.arc not in ((self.u, self.v), (self.v, self.u)):
+            return None
+        flight.lag += self.rounds
+        return self
+
+
+@dataclass(frozen=True, repr=False)
+class Duplicate(Fault):
+    """With this probability, a message arrives again a round later."""
+
+    rate: float
+    at: int = 0
+    until: int | None = None
+
+    example = "duplicate:0.1"
+    arguments = ("rate",)
+    stage = HOLD
+
+    def hit(self, flight: Flight, random: Random) -> Fault | None:
+        return Repeat(*flight.arc, flight.round).hit(flight, random) if random.random() < self.rate else None
+
+    @classmethod
+    def draw(cls, network: Network, at: int, until: int | None, random: Random) -> Fault | None:
+        return None if until == at + 1 else cls(draw_rate(random), at, until and until - 1)
+
+
+@dataclass(frozen=True, repr=False)
+class Repeat(Fault):
+    """One duplicate: the message from sender to receiver in round `at` arrives again a round later."""
+
+    sender: Label
+    receiver: Label
+    at: int
+
+    example = "repeat:3,4@5"
+    arguments = ("sender", "receiver")
+    stage = HOLD
+
+    def hit(self, flight: Flight, random: Random) -> Fault | None:
+        if flight.arc != (self.sender, self.receiver):
+            return None
+        flight.copies += 1
+        return self
+
+
+def _ask(function: Callable[[int, Label, Label, Any], Any], flight: Flight) -> Any:
+    u, v = flight.arc
+    return function(flight.round, flight.labels[u], flight.labels[v], unpack(flight.parcel.packed))

@@ -1,0 +1,125 @@
+"""Faults that stand for other faults: those that an adversary picks, and random mixes."""
+
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from random import Random
+from typing import Any
+
+from rumormill.errors import OptionError
+from rumormill.words import listed, suggestion
+
+from ..network import Label, Network
+from .base import Fault
+from .edges import Cut, Loss, Partition
+from .messages import Delay, Duplicate
+from .nodes import Crash
+
+DRAWN: dict[str, type[Fault]] = {
+    "loss": Loss,
+    "cut": Cut,
+    "partition": Partition,
+    "crash": Crash,
+    "restart": Crash,
+    "delay": Delay,
+    "duplicate": Duplicate,
+}
+
+
+def draw_fault(kind: str, network: Network, at: int, until: int | None, random: Random) -> Fault | None:
+    """A random fault of a kind in DRAWN, in UIDs. None if the network or the window has no room for one."""
+    fault = DRAWN[kind].draw(network, at, until, random)
+    return replace(fault, forget=True) if kind == "restart" and isinstance(fault, Crash) else fault
+
+
+@dataclass(frozen=True, repr=False)
+class Adversary(Fault):
+    """`choose(round, calls)` sees each round's (caller, callee) pairs and returns what fails.
+
+    It returns any mix of pairs, each a call to lose, and faults, which start at once.
+    """
+
+    choose: Callable[[int, list[tuple[Label, Label]]], Iterable[tuple[Label, Label] | Fault] | None]
+    at: int = 0
+    until: int | None = None
+
+    example = "adversary:FILE.py:FUNCTION"
+    arguments = ("choose",)
+    called_with = ("round", "calls")
+
+    def chosen(self, round: int, calls: list[tuple[Label, Label]], one_way: bool) -> Iterator[Fault]:
+        chosen = self.choose(round, calls) or ()
+        for choice in chosen if isinstance(chosen, Iterable) else [chosen]:
+            if isinstance(choice, tuple | list) and len(choice) == 2:
+                choice = Cut(choice[0], choice[1], round, round + 1, one_way)
+            if not isinstance(choice, Fault):
+                raise OptionError(f"{self} chose {choice!r}. It must return a list of calls or faults.")
+            yield choice
+
+
+@dataclass(frozen=True, repr=False)
+class Chaos(Fault):
+    """A new mix for each seed, all healed by round `until`, with at most `max_down` nodes down at once."""
+
+    until: int
+    kinds: Collection[str] | None = None
+    max_down: int = 1
+    at: int = 0
+
+    example = "chaos:60[,loss,crash][,max-down=2]"
+    arguments = ("until",)
+
+    def __post_init__(self) -> None:
+        if self.until is None:
+            raise OptionError("Chaos needs `until`, the round by which all its faults have healed.")
+        if self.kinds is not None:
+            several = isinstance(self.kinds, Iterable) and not isinstance(self.kinds, str)
+            kinds = list(self.kinds) if several else [self.kinds]
+            if unknown := [kind for kind in kinds or [None] if kind not in list(DRAWN)]:
+                hint = suggestion(unknown[0], DRAWN) or f" The kinds are {listed(DRAWN)}."
+                raise OptionError(f"Chaos: there is no kind {unknown[0]!r}.{hint}")
+            vars(self)["kinds"] = tuple(kind for kind in DRAWN if kind in kinds)
+        super().__post_init__()
+
+    def mix(self, network: Network, random: Random) -> list[Fault]:
+        """Each mix has a few kinds only, and short faults as well as long: one kind tends to hide another."""
+        allowed = [kind for kind in self.kinds or DRAWN if self.max_down or DRAWN[kind] is not Crash]
+        span = self.until - self.at
+        if not span or not allowed:
+            return []
+        kinds = random.sample(allowed, random.randint(1, len(allowed)))
+        mix: list[Fault] = []
+        for _ in range(random.randint(1, 3 + min(span // 8, 20))):
+            at = self.at if random.random() < 0.15 else random.randrange(self.at, self.until)
+            until = min(self.until, at + random.randint(1, random.choice([2, span // 4 + 1, span])))
+            fault = draw_fault(random.choice(kinds), network, at, until, random)
+            if fault and not (isinstance(fault, Crash) and _most_down([*mix, fault]) > self.max_down):
+                mix.append(fault)
+        return mix
+
+    @classmethod
+    def from_cells(cls, cells: Sequence[str], read: Callable[[str, str], Any]) -> dict[str, Any]:
+        given: dict[str, Any] = {"until": int(cells[0])}
+        for name, equals, value in (cell.strip().partition("=") for cell in cells[1:]):
+            if equals:
+                given[name.replace("-", "_")] = int(value)
+            else:
+                given.setdefault("kinds", []).append(name)
+        return given
+
+    def cells(self) -> list[Any]:
+        return [self.until, *(self.kinds or ()), *[f"max-down={self.max_down}"] * (self.max_down != 1)]
+
+
+def _most_down(faults: list[Fault]) -> int:
+    crashes = [fault for fault in faults if isinstance(fault, Crash)]
+    return max(len({c.node for c in crashes if c.at <= crash.at < (c.until or 0)}) for crash in crashes)
+
+
+def unfolded(faults: Iterable[Fault], network: Network, seed: int) -> Iterator[tuple[Fault, Fault]]:
+    """Each fault, or for Chaos each of its mix, beside the fault as given. They give the same run."""
+    for number, fault in enumerate(faults):
+        if isinstance(fault, Chaos):
+            mix = fault.mix(network, Random(f"{seed}:chaos:{number}"))
+            yield from ((part.relabel(network.labels.__getitem__), fault) for part in mix)
+        else:
+            yield fault, fault

@@ -1,0 +1,32 @@
+"""What can be told of a user's function without calling it."""
+
+import inspect
+from functools import partial
+from typing import Any
+
+
+def inside_partials(function: Any) -> Any:
+    while isinstance(function, partial):
+        function = function.func
+    return function
+
+
+def name_of(function: Any) -> str:
+    function = inside_partials(function)
+    return str(getattr(function, "__name__", type(function).__name__))
+
+
+def is_async(function: Any) -> bool:
+    function = inside_partials(function)
+    return any(map(inspect.iscoroutinefunction, (function, type(function).__call__)))
+
+
+def takes(function: Any, count: int) -> bool:
+    """Whether it can be called with so many arguments, as far as Python can tell."""
+    try:
+        inspect.signature(function).bind(*range(count))
+    except TypeError:
+        return False
+    except ValueError:  # some built-ins have no signature
+        pass
+    return True

@@ -1,0 +1,177 @@
+"""The host: it owns the nodes' tasks and their messages.
+
+The coordinator speaks to it in UIDs, through the public methods here, and never touches a port.
+"""
+
+from collections.abc import Collection, Iterable
+from dataclasses import replace
+from itertools import chain
+from typing import NamedTuple
+
+import trio
+
+from rumormill.errors import NodeFailure, RuleViolation
+from rumormill.node.port import Given, Port
+from rumormill.node.rumors import _single
+
+from . import rules
+from .barrier import BY_UID, Barrier
+from .delivery import Call, Parcel, Traffic, deliver_parcels, parcel
+from .goal import Goal, Watch
+from .models import MODELS
+from .places import waiting_place
+from .setup import Setup
+from .snapshot import Copy, Snapshot, uncopied
+
+
+class Posts(NamedTuple):
+    """What the nodes that have just run have done, by UID."""
+
+    calls: list[Call]
+    halted: list[int]
+    failure: NodeFailure | None  # the first node's that broke a rule or raised. The calls stop before it
+
+
+class Host:
+    def __init__(self, setup: Setup, nursery: trio.Nursery) -> None:
+        self.setup, self.network, self.model = setup, setup.network, MODELS[setup.model]
+        self.barrier = Barrier(nursery, self.model.node)
+        self.ports = {uid: self._port(uid, life=0) for uid in self.network.neighbors}
+        self.unborn = set(self.ports)  # these start from the beginning when they are next up
+        self.woken: list[Port] = []  # about to run
+        self.ran: list[Port] = []  # in the last turn
+        self.traffic = Traffic()
+
+    # Lives.
+
+    def revive(self, uids: Iterable[int], round: int) -> None:
+        """These nodes are up, for the first time or again."""
+        barrier = self.barrier
+        for port in map(self.ports.__getitem__, uids):
+            if port.uid in self.unborn:
+                self.unborn.remove(port.uid)
+                port.round = round
+                barrier.start(port, self.setup.liars.get(port.uid, self.setup.algorithm))
+            elif port.halted:
+                continue
+            elif port.until > round:
+                barrier.enrol(port)
+            elif not port.until and port.round == round:  # healed before it missed a round: its post stands
+                barrier.release(port)
+                barrier.running.append(port)
+            else:
+                barrier.release(port)
+                self.woken.append(port)
+        self.unborn = set(self.unborn)  # a set never shrinks by itself
+
+    def crash(self, uids: Collection[int], wiped: Collection[int], round: int) -> None:
+        """These nodes are down, and some of them have lost all but their disks."""
+        for uid in uids:
+            self.barrier.freeze(self.ports[uid])
+        self.barrier.due = [port for port in self.barrier.due if port.uid not in uids]
+        for uid in sorted(self.ports.keys() & set(wiped) - self.unborn):
+            old = self.ports[uid]
+            # A node that an adversary stops in round 0 counts as never having begun.
+            self.ports[uid] = self._next_life(old, round) if round else self._port(uid, life=0)
+            self.unborn.add(uid)
+            self.barrier.end(old)
+
+    def ask(self, uid: int, number: int, round: int, value: bytes) -> None:
+        """Hands a node a client's request."""
+        port = self.ports[uid]
+        port.requests += ((number, round, value),)
+        port.prompted = True
+        if port in self.barrier.listeners:
+            self.barrier.release(port)
+            self.woken.append(port)
+
+    # A round.
+
+    def post(self, sender: int, receiver: int, round: int) -> Parcel:
+        """A node's message for this round, for a fault to look at or to hold back."""
+        return parcel(self.ports[sender], receiver, round)
+
+    def weigh(self, arcs: Iterable[Call], round: int) -> None:
+        """Measures these messages, whether or not they will arrive, and holds them to `max_bytes`."""
+        limit = self.setup.max_bytes
+        for u, v in arcs:
+            message = self.post(u, v, round)
+            self.traffic.largest = max(self.traffic.largest, len(message.packed))
+            if limit is not None and len(message.packed) > limit:
+                raise rules.too_large(message, limit, self.network, self.place(u))
+
+    def deliver(self, calls: list[Call], parcels: list[Parcel], round: int) -> None:
+        """Fills the inboxes for the turn before `round`."""
+        deliver_parcels(parcels, self.ports, self.traffic)
+        self.model.deliver(calls, self.ports, self.traffic)
+        with_mail = chain((v for _, v in calls), (each.receiver for each in parcels))
+        self.woken = self.barrier.roused(round, map(self.ports.__getitem__, with_mail))
+
+    async def run(self, round: int) -> Posts:
+        """Gives the nodes that are due their turn, up to their posts for this round."""
+        woken, self.woken = self.woken, []
+        self.barrier.wake(woken, round)
+        self.barrier.running.sort(key=BY_UID)
+        self.ran, unusual = await self.barrier.settle()
+        sound, failure = self.ran, None
+        if troubled := next((port for port in unusual if port.trouble is not None), None):
+            sound = sound[: sound.index(troubled)]
+            label, place = self.network.labels[troubled.uid], self.place(troubled.uid)
+            failure = rules.failure(label, troubled.round, troubled.trouble or "", place)
+        return Posts(self.model.placed(sound), [port.uid for port in unusual if port.halted], failure)
+
+    # How things stand.
+
+    def aim(self, survivors: Collection[int], goal: Goal | None) -> None:
+        ports = self.ports
+        self._unfinished = Watch(survivors, lambda uid: not ports[uid].report.finished)
+        self._lacking = Watch(survivors, lambda uid: goal and goal.lacks(uid, ports[uid].report.rumors))
+
+    def finished(self) -> bool:
+        return not self._unfinished.any()
+
+    def satisfied(self) -> bool:
+        """Whether the goal holds."""
+        return not self._lacking.any()
+
+    def idle(self) -> bool:
+        """Whether no node will run again unless something wakes it."""
+        return not self.barrier.due and not self.barrier.alarms
+
+    def count_done(self, by_goal: bool) -> int:
+        watch = self._lacking if by_goal else self._unfinished
+        return sum(1 for uid in watch.uids if not watch.test(uid))
+
+    def timed_out(self) -> tuple[int, int] | None:
+        """The first round in which a Trio timeout hit a node's wait, and that node."""
+        hit = ((port.report.timed_out, uid) for uid, port in self.ports.items())
+        return min(((round, uid) for round, uid in hit if round is not None), default=None)
+
+    def place(self, uid: int) -> str | None:
+        """Where in the user's code this node waits."""
+        port = self.ports[uid]
+        return waiting_place(port.task or self.barrier.tasks.get(port))
+
+    def snapshot(self, round: int) -> Snapshot:
+        snapshot = Snapshot(traffic=replace(self.traffic))
+        for port in self.ports.values():
+            snapshot.add(port, round)
+        return snapshot
+
+    def _port(self, uid: int, life: int) -> Port:
+        setup, network = self.setup, self.network
+        own = _single(uid, network.base(uid), setup.payloads.get(uid))
+        told = setup.inputs.get(uid), setup.weights.get(uid)
+        return Port(Given(uid, network.neighbors[uid], own, setup.seed, life, *told), 0)
+
+    def _next_life(self, old: Port, round: int) -> Port:
+        """All is copied, or the old life could still write to it from a `finally`."""
+        port = self._port(old.uid, old.given.life + 1)
+        before, report = old.report, port.report
+        if isinstance(before.disk, dict):
+            if (disk := Copy(before.disk)).problem:
+                raise RuleViolation(self.network.labels[old.uid], round, uncopied("disk", disk.problem))
+            report.disk = disk.get()
+        report.logs, report.taken = list(before.logs or ()), list(before.taken or ())
+        report.timed_out = before.timed_out
+        return port

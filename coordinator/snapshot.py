@@ -1,0 +1,88 @@
+"""What the nodes show at one barrier, copied so that it stays as it was."""
+
+import copy
+import pickle
+from dataclasses import dataclass, field
+from typing import Any
+
+from rumormill.node import RumorSet
+from rumormill.node.port import Link, Port
+from rumormill.node.wire import Unsendable, pack, unpack
+
+from .delivery import Traffic
+
+
+class Copy:
+    """A value as it is now. If it cannot be copied, `problem` says why, for whoever looks."""
+
+    packed: bytes | None = None
+    value: Any = None
+    problem: str | None = None
+
+    def __init__(self, value: Any) -> None:
+        try:
+            self.packed = pack(value)[0]
+        except Unsendable:
+            try:
+                self.value = copy.deepcopy(value)
+            except Exception as error:
+                self.problem = str(error)
+
+    def get(self) -> Any:
+        return copy.deepcopy(self.value) if self.packed is None else unpack(self.packed)
+
+    def __getstate__(self) -> dict[str, Any]:
+        try:
+            pickle.dumps(self.value)
+        except Exception as error:
+            return {"problem": str(error)}
+        return vars(self)
+
+
+def uncopied(what: str, problem: str) -> str:
+    return f"node.{what} cannot be copied ({problem}). Keep plain data in it, such as dicts and lists."
+
+
+@dataclass
+class Snapshot:
+    """By UID. Nodes that have nothing to show under a heading are left out of it."""
+
+    rumors: dict[int, RumorSet] = field(default_factory=dict)
+    links: dict[int, tuple[Link, ...]] = field(default_factory=dict)
+    outputs: dict[int, Any] = field(default_factory=dict)
+    states: dict[int, Copy] = field(default_factory=dict)
+    disks: dict[int, Copy] = field(default_factory=dict)
+    logs: dict[int, tuple[list[tuple[int, str]], int]] = field(default_factory=dict)  # the first so many
+    taken: list[int] = field(default_factory=list)
+    unfinished: list[int] = field(default_factory=list)
+    halted: dict[int, int] = field(default_factory=dict)  # in which round
+    traffic: Traffic = field(default_factory=Traffic)
+    iterations: int | None = None
+    steps: int | None = None
+
+    def add(self, port: Port, round: int) -> None:
+        uid, report = port.uid, port.report
+        self.rumors[uid] = report.rumors
+        if report.links:
+            self.links[uid] = report.links
+        if report.output is not None:
+            self.outputs[uid] = report.output
+        if report.state is not None:
+            self.states[uid] = Copy(report.state)
+        if report.disk is not None:
+            self.disks[uid] = Copy(report.disk)
+        if report.logs:
+            self.logs[uid] = report.logs, len(report.logs)
+        if report.taken:
+            self.taken += report.taken
+        if not report.finished:
+            self.unfinished.append(uid)
+        if port.halted:
+            self.halted[uid] = port.round
+        if report.iteration is not None:
+            # Nodes label an iteration before its first round, so one begun at this barrier is left out.
+            began, previous = report.iteration_began
+            count = report.iteration if began < round else previous or 0
+            self.iterations = count if self.iterations is None else max(self.iterations, count)
+        if report.steps is not None:
+            self.steps = max(self.steps or 0, report.steps)

@@ -1,0 +1,242 @@
+"""Nothing hangs in silence: names a node that keeps its turn, and ends a run on Ctrl-C or at its time limit.
+
+A loop with no await never gives way to Trio, so one thread looks at all runs from outside, a few times a
+second. To end a turn it raises Halt in the node's code: through a signal in the main thread, which also
+breaks a blocking call, and otherwise as an asynchronous exception. It does so until the run is over, since
+the code may swallow it.
+"""
+
+import _thread
+import os
+import signal
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from math import inf
+from types import FrameType
+from typing import Any, NamedTuple
+
+from trio.lowlevel import Task, current_task
+
+from rumormill.errors import TimeLimit
+from rumormill.node.port import Halt, Port
+from rumormill.words import plain
+
+from .barrier import Barrier
+from .network import Network
+from .places import LIBRARIES, package_of, place, stack, waiting_place
+from .rules import at
+from .stragglers import family
+
+SLOW = 3.0  # seconds in one turn, after which the node is named
+TICK = 0.2
+HURRIED = 0.02  # the tick while a run is being ended
+
+
+class Turn(NamedTuple):
+    port: Port | None  # None: a check or a fault's function is running
+    place: str | None
+    breakable: bool  # an exception here leaves Trio's own state whole
+
+
+class Watch:
+    """One run, as the watchdog sees it."""
+
+    def __init__(self, barrier: Barrier, network: Network, time_limit: float | None) -> None:
+        self.barrier, self.labels, self.time_limit = barrier, network.labels, time_limit
+        self.deadline = inf if time_limit is None else time.monotonic() + time_limit
+        self.thread, self.task = threading.get_ident(), current_task()
+        self.round = 0
+        self.reason: BaseException | None = None  # why the run must end
+        self.last: tuple[Port | None, int] | None = None  # the turn that the last look found
+        self.since = 0.0
+        self.named = False
+
+    def check(self) -> None:
+        """For the round loop, between two turns."""
+        if self.reason is None and time.monotonic() > self.deadline:
+            self.end(None)
+        if self.reason is not None:
+            raise self.reason
+
+    def turn(self, frames: list[FrameType]) -> Turn | None:
+        """Whose code this stack is running, if it is the user's and belongs to this run."""
+        tasks = self.barrier.tasks
+        owners: dict[object, tuple[Port, Task]] = {}
+        if live := next((frame for frame in frames if frame.f_code is Barrier.live.__code__), None):
+            if (port := live.f_locals["port"]) in tasks:
+                owners[live] = port, tasks[port]
+        else:  # it may be a task that a node has started
+            for port, task in list(tasks.items()):
+                for each in family(task) if task.child_nurseries else ():
+                    owners[getattr(each.coro, "cr_frame", None)] = port, each
+        for depth, frame in enumerate(frames):
+            inner = frames[: depth + (frame is not live)]
+            if frame in owners and inner:
+                port, task = owners[frame]
+                return Turn(port, place(inner), port.task is not task and not _in_trio(inner))
+            if frame is getattr(self.task.coro, "cr_frame", None) and package_of(frames[0]) not in LIBRARIES:
+                return Turn(None, place(inner), not _in_trio(inner))
+        return None
+
+    def culprit(self, turn: Turn | None) -> tuple[Any, int, str | None]:
+        """The node that is running, or else one that the round waits for, or else the next to run."""
+        barrier = self.barrier
+        if turn is None:
+            port = next(iter(barrier.late or barrier.due or list(barrier.tasks)), None)
+            turn = Turn(port, waiting_place((port.task or barrier.tasks.get(port)) if port else None), False)
+        if turn.port is None:
+            return None, self.round, turn.place
+        return self.labels[turn.port.uid], max(turn.port.round, self.round), turn.place
+
+    def end(self, turn: Turn | None, interrupted: bool = False) -> None:
+        node, round, line = self.culprit(turn)
+        if interrupted:
+            self.reason = KeyboardInterrupt(f"{_where(node, round)}{at(line)}")
+        else:
+            problem = f"the run has passed its time limit of {self.time_limit:g} s{at(line)}."
+            self.reason = TimeLimit(node, round, problem)
+            self.reason.line = line
+        self.barrier.stop_all()
+
+    def look(self, frames: list[FrameType]) -> bool:
+        """From the watchdog's thread. Says whether the turn under way has to be broken off."""
+        now, turn = time.monotonic(), self.turn(frames)
+        late = next(iter(self.barrier.late), None)
+        held = (late, self.round) if late else (turn.port, self.round) if turn else None
+        same = held is not None and held == self.last
+        if not same or _debugging(frames):
+            self.last, self.since = held, now
+        elif now - self.since > SLOW and not self.named and self.reason is None:
+            self.named = True
+            node, round, line = self.culprit(turn)
+            _say(
+                f"Note: {_where(node, round)}: still at work after {SLOW:g} seconds{at(line)}. "
+                "All nodes wait for it. Does a loop lack an `await`? Ctrl-C ends the run."
+            )
+        if self.reason is None and now > self.deadline:
+            self.end(turn)
+        return self.reason is not None and same and turn is not None and turn.breakable
+
+
+class _Watchdog:
+    def __init__(self) -> None:
+        self.lock = threading.Lock()
+        self.watches: list[Watch] = []
+        self.awake = False
+        self.in_main = 0  # the runs that rely on our signal handler
+        self.previous: Any = None  # the handler that it replaces
+        self.poked = False  # the next SIGINT is our own
+
+    def add(self, watch: Watch) -> None:
+        with self.lock:
+            self.watches = [*self.watches, watch]
+            if not self.awake:
+                # It outlives a run by a tick, to serve the next. As a bare thread it is nobody's leak.
+                _thread.start_new_thread(self.patrol, ())
+                self.awake = True
+        if _is_main(watch):
+            self.in_main += 1
+            if self.in_main == 1 and signal.getsignal(signal.SIGINT) not in (None, signal.SIG_DFL):
+                self.previous = signal.signal(signal.SIGINT, self.on_signal)
+
+    def remove(self, watch: Watch) -> None:
+        with self.lock:
+            self.watches = [other for other in self.watches if other is not watch]
+        if _is_main(watch):
+            self.in_main -= 1
+            if not self.in_main and self.previous is not None:
+                if signal.getsignal(signal.SIGINT) == self.on_signal:
+                    signal.signal(signal.SIGINT, self.previous)
+                self.previous, self.poked = None, False
+
+    def patrol(self) -> None:
+        while True:
+            ending = any(w.reason is not None or w.deadline < time.monotonic() + TICK for w in self.watches)
+            time.sleep(HURRIED if ending else TICK)
+            with self.lock:  # so no run ends, and no handler is put back, between a look and its poke
+                if not self.watches:
+                    self.awake = False
+                    return
+                with suppress(RuntimeError, AttributeError):  # the run has moved on under our eyes
+                    self.look_at_all()
+
+    def look_at_all(self) -> None:
+        for watch in self.watches:
+            if watch.look(stack(top := sys._current_frames().get(watch.thread))):
+                if _is_main(watch) and self.previous is not None and hasattr(signal, "pthread_kill"):
+                    self.poked = True
+                    signal.pthread_kill(watch.thread, signal.SIGINT)
+                else:
+                    _raise_in(watch.thread, top)
+
+    def on_signal(self, number: int, frame: FrameType | None) -> None:
+        poked, self.poked = self.poked, False
+        usual = self.previous is signal.default_int_handler or _is_trios(self.previous)
+        turns = [(watch, watch.turn(stack(frame))) for watch in self.watches if _is_main(watch)]
+        for watch, turn in turns:
+            if usual and not poked and watch.reason is None:
+                watch.end(turn, interrupted=True)
+        if any(watch.reason is not None and turn and turn.breakable for watch, turn in turns):
+            raise Halt
+        if not poked and callable(self.previous) and not any(turn for _, turn in turns if usual):
+            self.previous(number, frame)
+
+
+_watchdog = _Watchdog()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_watchdog.__init__)  # type: ignore[misc]
+
+
+@contextmanager
+def watching(barrier: Barrier, network: Network, time_limit: float | None) -> Iterator[Watch]:
+    _watchdog.add(watch := Watch(barrier, network, time_limit))
+    try:
+        yield watch
+    finally:
+        _watchdog.remove(watch)
+
+
+def interrupt(thread: int) -> BaseException | None:
+    """Ctrl-C for the run in another thread. Returns the KeyboardInterrupt that says where that was."""
+    for watch in _watchdog.watches:
+        if watch.thread == thread:
+            with suppress(RuntimeError, AttributeError):
+                watch.end(watch.turn(stack(sys._current_frames().get(thread))), interrupted=True)
+            return watch.reason
+    return None
+
+
+def _raise_in(thread: int, seen: FrameType | None) -> None:
+    import ctypes
+
+    arguments = ctypes.c_ulong(thread), ctypes.py_object(Halt)
+    if sys._current_frames().get(thread) is seen:
+        ctypes.pythonapi.PyThreadState_SetAsyncExc(*arguments)
+
+
+def _where(node: object, round: int) -> str:
+    return f"round {round}" if node is None else f"node {node!r}, round {round}"
+
+
+def _say(text: str) -> None:
+    with suppress(OSError, ValueError):
+        print(plain(text), file=sys.stderr, flush=True)
+
+
+def _is_main(watch: Watch) -> bool:
+    return watch.thread == threading.main_thread().ident
+
+
+def _is_trios(handler: object) -> bool:
+    return str(getattr(handler, "__module__", "")).startswith("trio._core")
+
+
+def _in_trio(frames: list[FrameType]) -> bool:
+    return any(package_of(frame) == "trio" for frame in frames)
+
+
+def _debugging(frames: list[FrameType]) -> bool:
+    return "pydevd" in sys.modules or any(package_of(frame) == "bdb" for frame in frames)

@@ -1,0 +1,112 @@
+"""LocalNode: a node in the LOCAL model, where a round carries a message over every edge."""
+
+from collections.abc import Awaitable, Callable, Mapping
+from dataclasses import dataclass
+from random import Random
+from typing import Any
+
+from rumormill.words import listed
+
+from .node import Inbox, Node
+from .port import EVERYONE, Given, Letters, Port, Report
+from .rumors import RumorSet
+from .wire import Unsendable, pack
+
+NEEDS_GOSSIP = (
+    "used node.{}, which the LOCAL model does not have. Use node.step or node.send, or run it with "
+    'model="gossip" (--model gossip).'
+)
+
+
+@dataclass(frozen=True)
+class Addressed:
+    """What `send` hands to a carrier that can only broadcast. Each neighbor is shown its own part."""
+
+    parts: dict[int, Any]
+
+
+class LocalNode(Node):
+    """A Node that has `step` and `send` in place of `exchange` and `listen`.
+
+    A program is an async function that takes one. It runs directly with `model="local"`, or over gossip: then
+    the `carrier` is the gossiping node, and `step` its way to get one message to all its neighbors.
+    """
+
+    __slots__ = ("_broadcast", "_steps")
+
+    def __init__(
+        self,
+        uid: int,
+        neighbors: tuple[int, ...],
+        random: Random,
+        step: Callable[[object], Awaitable[Inbox]],
+        carrier: Node | None = None,
+    ) -> None:
+        super().__init__(carrier._port if carrier else Port(Given(uid, neighbors, RumorSet(), 0), 0))
+        self._report = Report(self.own)  # its rumors and links are not the carrier's
+        self._random, self._broadcast = random, step
+        self._port.report.steps = self._steps = 0
+
+    @property
+    def round(self) -> int:
+        """The number of the next step."""
+        return self._steps
+
+    async def step(self, message: object) -> Inbox:
+        """Sends this to every neighbor. Returns the (sender, message) pairs of this step, by sender."""
+        heard = await self._broadcast(message)
+        self._port.report.steps = self._steps = self._steps + 1
+        return [
+            (sender, theirs.parts[self.uid] if type(theirs) is Addressed else theirs)
+            for sender, theirs in heard
+            if type(theirs) is not Addressed or self.uid in theirs.parts
+        ]
+
+    async def send(self, messages: Mapping[int, object]) -> Inbox:
+        """A step in which each of these neighbors gets its own message, and the others none."""
+        return await self.step(Addressed(await self._addressed(messages)))
+
+    async def exchange(self, message: object, call: int | None = None) -> Inbox:
+        await self._port.refuse(NEEDS_GOSSIP.format("exchange"))
+
+    async def listen(self, message: object, until: int | None = None) -> Inbox:
+        await self._port.refuse(NEEDS_GOSSIP.format("listen"))
+
+    async def _addressed(self, messages: Mapping[int, object]) -> dict[int, object]:
+        """The messages in the order of the neighbors."""
+        if not isinstance(messages, Mapping):
+            await self._port.refuse(
+                f"gave node.send a {type(messages).__name__}. It takes a dict of neighbor: message; "
+                "node.step sends one message to all."
+            )
+        ordered = {v: messages[v] for v in self.neighbors if v in messages}
+        if len(ordered) < len(messages):
+            stray = next(v for v in messages if v not in ordered)
+            known = f"Its neighbors are {listed(self.neighbors)}" if self.neighbors else "It has no neighbors"
+            await self._port.refuse(
+                f"sent to {stray!r}, which is not a neighbor. {known}: send only to UIDs in node.neighbors."
+            )
+        return ordered
+
+
+class DirectNode(LocalNode):
+    """With `model="local"` a step is a round."""
+
+    __slots__ = ()
+
+    def __init__(self, port: Port) -> None:
+        Node.__init__(self, port)
+
+    @property
+    def round(self) -> int:
+        return self._port.round
+
+    async def step(self, message: object) -> Inbox:
+        return await Node.exchange(self, message, EVERYONE)  # type: ignore[arg-type]
+
+    async def send(self, messages: Mapping[int, object]) -> Inbox:
+        try:
+            letters = Letters({v: pack(each) for v, each in (await self._addressed(messages)).items()})
+        except Unsendable as error:
+            await self._port.refuse(f"msgpack cannot carry its message, which holds {error}")
+        return await Node.exchange(self, None, letters)  # type: ignore[arg-type]
