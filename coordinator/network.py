@@ -8,10 +8,8 @@ from numbers import Integral
 from typing import Any, TypeAlias
 
 from rumormill.errors import OptionError
-from rumormill.node.rumors import SPARSE
+from rumormill.node.forms import BLOCK, SPARSE
 from rumormill.words import steady_repr, suggestion
-
-SHORT = 1 << 14  # bits; past 2 KiB an int is slower to encode than a bitmap
 
 Label: TypeAlias = Any  # hashable, and the user knows what else
 Adjacency: TypeAlias = dict[int, tuple[int, ...]]
@@ -48,17 +46,12 @@ class Network:
         return sum(map(len, self.neighbors.values())) // 2
 
     def base(self, uid: int) -> int:
-        """From where a set that starts with this rumor counts its bits. It decides speed and size alone."""
-        return SPARSE if self._block is None else uid - uid % self._block
+        """The form in which a set that starts with this rumor is held. It decides speed alone."""
+        return 0 if self._small else SPARSE
 
     @cached_property
-    def _block(self) -> int | None:
-        """Ints serve if no set can be long, or if the edges are so short that few will be, as on a grid."""
-        graph = self.neighbors
-        if max(graph) < SHORT:
-            return SHORT
-        length = sum(others[-1] - others[0] for others in graph.values() if others)
-        return 1024 if max(graph) < 4 * len(graph) and length < len(graph) * SHORT / 4 else None
+    def _small(self) -> bool:
+        return max(self.neighbors) < BLOCK
 
     def edges(self) -> Iterator[tuple[int, int]]:
         return ((u, v) for u, others in self.neighbors.items() for v in others if u < v)

@@ -1,23 +1,21 @@
 """RumorSet: an immutable set of rumors, each named by the UID of the node that started it.
 
-Where the UIDs that meet lie close together, a set is an int with one bit for each, counted from a base:
-nothing unites faster. Otherwise it is a Roaring bitmap, which costs nothing for the gaps. All the sets of one
-run have the same form, as converting is slow. Payloads stay packed until they are asked for, so no two
-readers share an object.
+Its UIDs are held in one of the two forms of forms.py. Payloads stay packed until they are asked for, so no
+two readers share an object.
 """
 
 from collections.abc import Container, Iterable, Iterator, Set
-from itertools import compress, count, filterfalse
+from functools import reduce
+from itertools import filterfalse
 from typing import Any, TypeAlias, overload
 
-from pyroaring import FrozenBitMap
-
+from . import forms
 from .codec.packing import unpack
+from .forms import SPARSE
 
-SPARSE = -1  # the base of a set that is held as a bitmap
+CROWD = 10  # messages, from which it pays to unite all their bitmaps at once
 
 Payloads: TypeAlias = dict[int, bytes] | None
-DIGITS = bytes.maketrans(b"01", b"\0\1")
 
 
 class RumorSet:
@@ -29,14 +27,14 @@ class RumorSet:
 
     __slots__ = ("_base", "_bits", "_carried", "_payloads")
     _base: int
-    _bits: Any  # an int, or a FrozenBitMap if the base is SPARSE
+    _bits: Any  # a bitarray, or a FrozenBitMap if the base is SPARSE
     _payloads: Payloads
     _carried: "tuple[RumorSet, int, int] | None"  # see wire.carry_rumors
 
     def __new__(cls, *given: object) -> "RumorSet":
         if given:
             raise TypeError("rumors cannot be made up. Start from node.own and add what arrives with |.")
-        return _make(0, 0, None)
+        return NOTHING
 
     def __or__(self, other: "RumorSet") -> "RumorSet":
         """The union. If it adds nothing it is this same object, which then need not be encoded again."""
@@ -45,10 +43,10 @@ class RumorSet:
             hint *= isinstance(other, list | tuple)
             raise TypeError(f"only a RumorSet can be added to a RumorSet, not {type(other).__name__}{hint}")
         base, ours, theirs = self._base, self._bits, other._bits
-        if base != other._base:
-            if not ours or not theirs:
-                return self if ours else other
-            base, ours, theirs = _alike(self, other)
+        if base != other._base or (base != SPARSE and len(ours) != len(theirs)):
+            if self is NOTHING or other is NOTHING:
+                return self if other is NOTHING or not other else other
+            base, ours, theirs = forms.alike(base, ours, other._base, theirs)
         if base != SPARSE:
             if (bits := ours | theirs) == ours:
                 return self
@@ -56,8 +54,8 @@ class RumorSet:
             return self
         elif ours <= theirs and not self._payloads and not other._payloads:
             return other  # so all who call a hub share one bitmap
-        else:
-            bits = ours | theirs
+        elif len(bits := ours | theirs) > forms.MANY:
+            base, bits = forms.settled(bits)
         union = _new(RumorSet)
         union._base, union._bits, union._carried = base, bits, None
         union._payloads = _merged(self, other) if other._payloads else self._payloads
@@ -74,7 +72,7 @@ class RumorSet:
         if type(other) is not RumorSet or self._payloads:
             return _of([uid for uid in self if uid not in other], self._base, self._payloads)
         base, ours, theirs = _alike(self, other)
-        return _make(base, ours - theirs if base == SPARSE else ours ^ ours & theirs, None)
+        return _make(base, ours - theirs if base == SPARSE else ours & ~theirs, None)
 
     @overload
     def __rsub__(self, uids: Set[int]) -> set[int]: ...
@@ -87,7 +85,8 @@ class RumorSet:
             try:
                 if base == SPARSE:
                     return tuple(filterfalse(bits.__contains__, uids))
-                return tuple([uid for uid in uids if uid < base or not bits >> uid - base & 1])
+                stop = base + len(bits)
+                return tuple([uid for uid in uids if not (base <= uid < stop and bits[uid - base])])
             except (TypeError, ValueError, OverflowError):
                 pass  # some of them are no UIDs, and so are not in any set
         absent = [uid for uid in uids if uid not in self]
@@ -98,7 +97,7 @@ class RumorSet:
             return hasattr(uid, "__index__") and uid.__index__() in self
         if self._base == SPARSE:
             return 0 <= uid < 1 << 32 and uid in self._bits
-        return uid >= self._base and bool(self._bits >> uid - self._base & 1)
+        return 0 <= uid - self._base < len(self._bits) and self._bits[uid - self._base] == 1
 
     def __getitem__(self, uid: int) -> Any:
         """A fresh copy of that rumor's payload, or None if it has none."""
@@ -108,17 +107,13 @@ class RumorSet:
         return unpack(packed) if packed else None
 
     def __iter__(self) -> Iterator[int]:
-        if self._base == SPARSE:
-            return iter(_bitmap(self))
-        if self._bits.bit_count() < 16:
-            return _few_bits(self._base, self._bits)
-        return compress(count(self._base), bin(self._bits)[:1:-1].encode().translate(DIGITS))
+        return forms.members(self._base, self._bits)
 
     def __len__(self) -> int:
-        return len(self._bits) if self._base == SPARSE else int(self._bits.bit_count())
+        return forms.size(self._base, self._bits)
 
     def __bool__(self) -> bool:
-        return bool(self._bits)
+        return bool(self._bits if self._base == SPARSE else self._bits.any())
 
     def __eq__(self, other: object) -> bool:
         """Sets are compared by their UIDs."""
@@ -164,61 +159,50 @@ def _make(base: int, bits: Any, payloads: Payloads) -> RumorSet:
     return rumors
 
 
+NOTHING = _make(*forms.of([], 0), None)
+
+
 def _single(uid: int, base: int, payload: bytes | None = None) -> RumorSet:
-    bits = FrozenBitMap([uid], optimize=False) if base == SPARSE else 1 << uid - base
-    return _make(base, bits, {uid: payload} if payload else None)
+    return _make(*forms.of([uid], base), {uid: payload} if payload else None)
 
 
 def _of(uids: list[int], base: int, payloads: Payloads = None) -> RumorSet:
     """The set of these ascending UIDs, with their share of the payloads."""
     if not uids:
-        return RumorSet()
+        return NOTHING
     kept = {uid: payloads[uid] for uid in uids if uid in payloads} if payloads else None
-    if base == SPARSE:
-        return _make(base, FrozenBitMap(uids, optimize=False), kept)
-    bits = bytearray((uids[-1] - base) // 8 + 1)
-    for uid in uids:
-        bits[uid - base >> 3] |= 1 << (uid - base) % 8
-    return _make(base, int.from_bytes(bits, "little"), kept)
+    return _make(*forms.of(uids, base), kept)
 
 
 def _united(rumors: RumorSet, inbox: list[tuple[int, Any]]) -> RumorSet:
-    """`|` with each message in turn. Plain ints are united with no set made in between."""
-    if (base := rumors._base) != SPARSE:
-        bits = rumors._bits
-        for _, other in inbox:
-            if type(other) is not RumorSet or other._base != base or other._payloads:
-                break
-            bits |= other._bits
-        else:
-            return rumors if bits == rumors._bits else _make(base, bits, rumors._payloads)
+    """`|` with each message in turn, but with no set made in between."""
+    if not inbox:
+        return rumors
+    other: RumorSet
+    base, bits = rumors._base, rumors._bits
+    if base == SPARSE and len(inbox) >= CROWD and all(_is_plain_bitmap(other) for _, other in inbox):
+        bits = bits.union(*[other._bits for _, other in inbox])
+        return rumors if len(bits) == len(rumors._bits) else _make(base, bits, rumors._payloads)
     for _, other in inbox:
-        rumors |= other
-    return rumors
+        if type(other) is not RumorSet or other._payloads:
+            return reduce(RumorSet.__or__, [other for _, other in inbox], rumors)
+        theirs = other._bits
+        if other._base != base or (base != SPARSE and len(theirs) != len(bits)):
+            base, bits, theirs = forms.alike(base, bits, other._base, theirs)
+        bits = bits | theirs
+    if bits == rumors._bits if base == rumors._base else forms.size(base, bits) == len(rumors):
+        return rumors
+    if base == SPARSE and len(bits) == len(theirs) and not rumors._payloads:
+        return other  # as in `|`
+    return _make(base, bits, rumors._payloads)
 
 
-def _few_bits(base: int, bits: int) -> Iterator[int]:
-    found = []
-    while bits:
-        top = bits.bit_length() - 1
-        found.append(base + top)
-        bits ^= 1 << top
-    return reversed(found)
-
-
-def _bitmap(rumors: RumorSet) -> FrozenBitMap:
-    bitmap: FrozenBitMap = rumors._bits if rumors._base == SPARSE else FrozenBitMap(rumors, optimize=False)
-    return bitmap
+def _is_plain_bitmap(message: object) -> bool:
+    return type(message) is RumorSet and message._base == SPARSE and not message._payloads
 
 
 def _alike(a: RumorSet, b: RumorSet) -> tuple[int, Any, Any]:
-    """A base, and the two sets' bits as counted from it."""
-    gap = b._base - a._base
-    if not gap:
-        return a._base, a._bits, b._bits
-    if a._base == SPARSE or b._base == SPARSE:
-        return SPARSE, _bitmap(a), _bitmap(b)
-    return (a._base, a._bits, b._bits << gap) if gap > 0 else (b._base, a._bits << -gap, b._bits)
+    return forms.alike(a._base, a._bits, b._base, b._bits)
 
 
 def _merged(ours: RumorSet, theirs: RumorSet) -> Payloads:

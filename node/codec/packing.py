@@ -213,7 +213,7 @@ def _raise_extension(packed: bytes, inert: bool, reader: Task | None, code: int,
     if code in BUILD:
         return BUILD[code]
     if code in RAISE:
-        return RAISE[code](data, packed, inert)
+        return RAISE[code](code, data, packed, inert)
     if not DATACLASS <= code <= VALUE_ENUM:
         raise ValueError(f"there is no extension type {code}")
     if inert:
@@ -245,9 +245,9 @@ BUILD: dict[int, Callable[[list[Any]], Any]] = {
     DEFAULTDICT: partial(_raise_defaultdict),
     DEQUE: partial(lambda parts: deque(parts[1:], parts[0])),
 }
-RAISE: dict[int, Callable[[bytes, bytes, bool], Any]] = {  # given the data, the whole message, and `inert`
-    BIG_INT: lambda data, *_: int.from_bytes(data, "little", signed=True),
-    BYTEARRAY: lambda data, *_: bytearray(data),
+RAISE: dict[int, Callable[[int, bytes, bytes, bool], Any]] = {  # also given the whole message, and `inert`
+    BIG_INT: lambda code, data, *_: int.from_bytes(data, "little", signed=True),
+    BYTEARRAY: lambda code, data, *_: bytearray(data),
 }
 
 

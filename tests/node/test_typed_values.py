@@ -378,3 +378,23 @@ async def test_each_reader_gets_its_own_copy_of_a_class_defined_in_its_function(
         assert not shareable
         for hello in unpack(packed, reader=task), unpack(bytes(packed), reader=task):
             assert (hello.reader(), hello.mood) == (uid, glad)
+
+
+@pytest.mark.parametrize("faults", [[], [rm.Latency(0, 1, 1)]])
+def test_match_works_on_a_class_defined_in_the_nodes_function(faults):
+    async def greet(node):
+        @dataclass(frozen=True)
+        class Hello:
+            uid: int
+
+        heard = set()
+        for _ in range(2):
+            for _, message in await node.step(Hello(node.uid)):
+                match message:
+                    case Hello(uid):
+                        heard.add(uid)
+        return heard
+
+    options = {"model": "local", "faults": faults}
+    assert rm.run(nx.star_graph(2), greet, **options).outputs == {0: {1, 2}, 1: {0}, 2: {0}}
+    assert rm.check_local(nx.star_graph(2), greet, **options)

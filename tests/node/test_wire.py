@@ -3,10 +3,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rumormill.node.rumors import SPARSE, _single
+from rumormill.node.forms import SPARSE
+from rumormill.node.rumors import _single
 from rumormill.node.wire import Unsendable, carry_rumors, pack, unpack
 
-RUMORS = st.builds(_single, st.integers(256, 5000), st.sampled_from([0, 256, SPARSE]))
+RUMORS = st.builds(_single, st.integers(256, 5000), st.sampled_from([0, SPARSE]))
 ATOMS = st.one_of(
     st.none(),
     st.booleans(),
