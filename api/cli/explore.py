@@ -1,6 +1,7 @@
 """rumormill explore"""
 
 import sys
+from pathlib import Path
 from typing import Any
 
 import click
@@ -10,6 +11,7 @@ from ..exploring.search import explore, explore_all
 from ..planning.fault_specs import format_fault
 from ..planning.user_code import load_function
 from ..words import counted
+from .files import OUTPUT, check_outputs
 from .options import FAULT_HELP, run_options
 from .output import print_json
 
@@ -26,6 +28,7 @@ FUNCTION = "FILE.py:FUNCTION"
     "--exhaustive", type=click.IntRange(0), metavar="F", help="Try every placement of up to F faults."
 )
 @click.option("--only", type=click.Choice(["loss", "crash"]), help="With --exhaustive: place only this kind.")
+@click.option("--html", type=OUTPUT, help="Write a page that opens at the round that broke.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 def command(
     options: dict[str, Any],
@@ -33,12 +36,14 @@ def command(
     invariant: str | None,
     exhaustive: int | None,
     only: str | None,
+    html: Path | None,
     as_json: bool,
 ) -> None:
     """Search for faults that make an algorithm fail, shrink them, and print a pytest function.
 
     With no --fault, each run gets a new mix of all kinds. Exit status 1 means that a failure was found.
     """
+    check_outputs(options["topology"], html)
     faults = options.pop("faults") or None
     options |= {
         "check": options["_options"].pop("check"),
@@ -55,6 +60,8 @@ def command(
         survey = explore_all(f=exhaustive, kinds=[only] if only else ["loss", "crash"], **options)
         found, tried, unit = survey.found, survey.tried, "placement"
 
+    if found and html:
+        found.save_html(html)
     specs = [format_fault(fault) for fault in found.faults] if found else None
     if as_json:
         details = {"seed": found.seed, "faults": specs, "failure": found.failure} if found else {}

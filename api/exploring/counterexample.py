@@ -2,11 +2,12 @@
 
 import ast
 import inspect
+import os
 import re
 import textwrap
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from rumormill.coordinator.faults import Fault
 from rumormill.coordinator.functions import inside_partials
@@ -15,6 +16,10 @@ from ..running.code import arguments, code
 from ..running.result import Result
 from ..words import one_line
 from .trial import Subject
+
+if TYPE_CHECKING:
+    from ..tracing.reader import Trace
+    from ..viewer import Page
 
 MOST_EDGES = 5_000  # a graph object is spelt out up to this size
 
@@ -35,6 +40,22 @@ class Counterexample:
     tried: int
     """The runs that it took to find, shrinking aside."""
     _subject: Subject = field(compare=False)
+
+    def trace(self, messages: bool = True) -> "Trace":
+        """The failing run, round by round, with the failure and its witness. This runs it again."""
+        return self._subject.record(self.faults, self.seed, messages)
+
+    def show(self, height: int = 680) -> "Page":
+        """Opens the viewer at the round that broke: under the cell in a notebook, or else in the browser."""
+        from ..viewer import show
+
+        return show(self.trace(), height)
+
+    def save_html(self, path: str | os.PathLike[str]) -> None:
+        """Writes that page as one HTML file, which works offline."""
+        from ..viewer import save_html
+
+        save_html(self.trace(), path)
 
     def __repr__(self) -> str:
         subject = self._subject

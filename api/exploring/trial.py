@@ -2,8 +2,10 @@
 
 import warnings
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
+from io import BytesIO
 from typing import Any, TypeAlias
 
 from rumormill.coordinator.emulation import Emulation, Observer
@@ -17,6 +19,7 @@ from ..planning.loading import Source
 from ..running.judging import Invariant, objection
 from ..running.launch import execute
 from ..running.result import Result
+from ..tracing.reader import Trace
 
 Check: TypeAlias = Callable[[Result], object]
 
@@ -68,6 +71,13 @@ class Subject:
             return Outcome(str(error), None, error)
         wrong = objection("check", self.check, result) if self.check and result.ok else None
         return Outcome(str(wrong) if wrong else result.failure, result)
+
+    def record(self, faults: Iterable[Fault], seed: int, messages: bool) -> Trace:
+        job = self.job(faults, seed, _options=self.options.get("_options", {}) | {"check": self.check})
+        job.extras["trace_messages"], memory = messages, BytesIO()
+        with suppress(NodeFailure, InvariantError):
+            block_on(partial(execute, job, trace=memory, invariant=self.invariant))
+        return Trace(memory.getvalue())
 
 
 class FaultLog(Observer):
