@@ -46,13 +46,16 @@ class Watch:
 
     def __init__(self, barrier: Barrier, network: Network, time_limit: float | None) -> None:
         self.barrier, self.labels, self.time_limit = barrier, network.labels, time_limit
-        self.deadline = inf if time_limit is None else time.monotonic() + time_limit
+        self.start_clock()
         self.thread, self.task = threading.get_ident(), current_task()
         self.round = 0
         self.reason: BaseException | None = None  # why the run must end
         self.last: tuple[Port | None, int] | None = None  # the turn that the last look found
         self.since = 0.0
         self.named = False
+
+    def start_clock(self) -> None:
+        self.deadline = time.monotonic() + (self.time_limit or inf)
 
     def check(self) -> None:
         """For the round loop, between two turns."""
@@ -100,11 +103,12 @@ class Watch:
             self.reason = TimeLimit(node, round, problem)
             self.reason.line = line
         self.barrier.stop_all()
+        _watchdog.hush()
 
     def look(self, frames: list[FrameType]) -> bool:
         """From the watchdog's thread. Says whether the turn under way has to be broken off."""
         now, turn = time.monotonic(), self.turn(frames)
-        late = next(iter(self.barrier.late), None)
+        late = None if turn and turn.breakable else next(iter(self.barrier.late), None)
         held = (late, self.round) if late else (turn.port, self.round) if turn else None
         same = held is not None and held == self.last
         if not same or _debugging(frames):
@@ -129,6 +133,7 @@ class _Watchdog:
         self.in_main = 0  # the runs that rely on our signal handler
         self.previous: Any = None  # the handler that it replaces
         self.poked = False  # the next SIGINT is our own
+        self.hook: Any = None  # the sys.unraisablehook that `hush` replaces
 
     def add(self, watch: Watch) -> None:
         with self.lock:
@@ -145,12 +150,20 @@ class _Watchdog:
     def remove(self, watch: Watch) -> None:
         with self.lock:
             self.watches = [other for other in self.watches if other is not watch]
+            if self.hook and not any(other.reason for other in self.watches):
+                sys.unraisablehook, self.hook = self.hook, None
         if _is_main(watch):
             self.in_main -= 1
             if not self.in_main and self.previous is not None:
                 if signal.getsignal(signal.SIGINT) == self.on_signal:
                     signal.signal(signal.SIGINT, self.previous)
                 self.previous, self.poked = None, False
+
+    def hush(self) -> None:
+        """Halt may land in a finalizer, as of a coroutine that was never awaited. Python would print it."""
+        if self.hook is None:
+            hook = self.hook = sys.unraisablehook
+            sys.unraisablehook = lambda lost: None if lost.exc_type is Halt else hook(lost)
 
     def patrol(self) -> None:
         while True:

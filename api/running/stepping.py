@@ -3,7 +3,6 @@
 The nodes' tasks must stay alive between steps, so they live in a Trio thread that waits for orders.
 """
 
-import time
 import weakref
 from collections.abc import Awaitable, Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
@@ -214,7 +213,7 @@ class _Engine(Recorder):
         async def serve() -> None:
             async with open_emulation(job.setup, observers) as self.emulation:
                 async for order, done in orders:
-                    self.emulation.watch.deadline = time.monotonic() + (job.setup.time_limit or inf)
+                    self.emulation.watch.start_clock()
                     try:
                         await order()
                     except Exception as error:  # the nodes stay, to be looked at
