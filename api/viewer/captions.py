@@ -7,6 +7,7 @@ from typing import Any
 from ..tracing.reader import Trace
 from ..tracing.values import restore
 from ..words import counted, listed, one_line, plain
+from .texts import LONGEST, clipped, spelt
 
 LONGEST_VALUE = 200
 
@@ -14,7 +15,13 @@ LONGEST_VALUE = 200
 def title(trace: Trace) -> str:
     """A page gets passed around, so it leaves out the folders. Windows paths split at either slash."""
     network = PureWindowsPath(trace.topology).name or trace.topology
-    return one_line(f"{trace.algorithm} on {network}")
+    return one_line(f"{subject(trace)} on {network}{' over gossip' * (subject(trace) != trace.algorithm)}")
+
+
+def subject(trace: Trace) -> str:
+    """The algorithm's name, or that of the program which it carries."""
+    carries = trace.header["built_in"] and trace.algorithm == "local"
+    return str(trace.params.get("program", "bfs")) if carries else trace.algorithm
 
 
 def facts(trace: Trace) -> list[str]:
@@ -23,6 +30,7 @@ def facts(trace: Trace) -> list[str]:
     shown += [] if trace.k is None else [f"k = {trace.k}"]
     shown += [] if trace.header["source"] is None else [f"source {trace.source}"]
     shown += [f"{name} = {_brief(value)}" for name, value in trace.params.items()]
+    shown += ["LOCAL model"] if trace.model == "local" else []
     shown += [f"seed {trace.seed}"]
     shown += [listed([_brief(fault) for fault in trace.faults], most=3)] if trace.faults else []
     return list(map(one_line, shown))
@@ -36,37 +44,54 @@ def ending(trace: Trace, last: dict[str, Any]) -> dict[str, str | None]:
     if trace.end is None:
         verdict = f"cut short after {rounds}"
         warning = f"This trace was cut short. It holds {rounds}, and not the end of the run."
+    elif trace.end.get("kind") == "InvariantError":
+        verdict, warning = f"broke in round {max(len(trace) - 1, 0):,}", _sentence(trace.end["error"])
+    elif trace.status == "wrong":
+        verdict, warning = f"wrong after {rounds}", _sentence(trace.failure or "the check failed")
     elif trace.status == "error":
         verdict = "ended in an error"
-        warning = plain(f"The run ended in an error ({trace.end['kind']}): {trace.end['error']}")
+        warning = _sentence(f"The run ended in an error ({trace.end['kind']}): {trace.end['error']}")
     elif trace.status == "incomplete":
         verdict, warning = f"incomplete after {rounds}", f"The goal was not met: all finished, but {gaps}."
     elif trace.status == "timeout":
         unfinished = f"{counted(last['survivors'] - last['finished'], 'node')} never finished"
         verdict = f"timeout after {rounds}"
-        warning = f"The run reached its limit of rounds: {gaps if lacking else unfinished}."
+        told = (trace.failure or "").partition(": ")[2] or unfinished
+        warning = _sentence(f"The run reached its limit of rounds: {gaps if lacking else told.rstrip('.')}.")
     else:
         verdict, warning = f"complete in {rounds}", None
     return {"verdict": verdict, "warning": warning}
 
 
-def nodes(trace: Trace) -> list[dict[str, Any]]:
+def names(trace: Trace) -> dict[int, str]:
     """A node goes by the file's display name, with its label too where two would look alike."""
-    header, labels = trace.header, trace.network.labels
-    names = {uid: one_line(header["names"].get(uid) or str(label)) for uid, label in labels.items()}
-    uses = Counter(names.values())
-    outputs = (trace.end or {}).get("outputs", {})
-    described = []
-    for uid, label in labels.items():
-        name = names[uid] if uses[names[uid]] == 1 else f"{names[uid]} ({one_line(repr(label))})"
-        node = {"name": name, "label": one_line(str(label)), "uid": uid}
-        for key, stored in ("payload", header["payloads"]), ("output", outputs):
-            if uid in stored:
-                node[key] = _brief(restore(stored[uid]))
-        described.append(node)
-    return described
+    labels = trace.network.labels
+    given = {uid: one_line(trace.header["names"].get(uid) or str(label)) for uid, label in labels.items()}
+    uses = Counter(given.values())
+    return {
+        u: name if uses[name] == 1 else f"{name} ({one_line(repr(labels[u]))})" for u, name in given.items()
+    }
+
+
+def nodes(trace: Trace) -> list[dict[str, Any]]:
+    labels, payloads = trace.network.labels, trace.header["payloads"]
+    return [
+        {"name": name, "label": one_line(str(labels[uid])), "uid": uid}
+        | ({"payload": _brief(restore(payloads[uid]))} if uid in payloads else {})
+        for uid, name in names(trace).items()
+    ]
+
+
+def weights(trace: Trace) -> list[str]:
+    """For each edge in turn, if the run has any."""
+    own = {uid: restore(stored) for uid, stored in trace.header["weights"].items()}
+    given = (own[u][v] for u, v in trace.network.edges()) if own else ()
+    return [f"{weight:.4g}" if isinstance(weight, float) else _brief(weight)[:12] for weight in given]
+
+
+def _sentence(text: str) -> str:
+    return plain(text[:1].upper() + text[1:LONGEST]) + "…" * (len(text) > LONGEST)
 
 
 def _brief(value: object) -> str:
-    text = one_line(repr(value))
-    return text if len(text) <= LONGEST_VALUE else f"{text[:LONGEST_VALUE]}…"
+    return clipped(spelt(value), LONGEST_VALUE)

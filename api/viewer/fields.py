@@ -77,8 +77,7 @@ class Fields:
                 judged and f.source == "output",
                 values <= MOST_CATEGORIES or shown[i]["numeric"],
                 bool(CATEGORY_WORDS.search(hints[i])),
-                f.source == "state" and f.name == "state",
-                f.source == "output",
+                f.source == "state",
                 values <= MOST_CATEGORIES,
             )
 
@@ -91,16 +90,17 @@ class Fields:
     def describe(self, f: Field, hint: str) -> dict[str, Any]:
         entries, held = self.texts.entries, list(f.held())
         ever, at_end = Counter(text for _, text in held), Counter(f.last().values())
-        given = [entries[text] for text in ever if entries[text]["text"] != "None"]
-        numeric = bool(given) and all("number" in entry for entry in given)
+        # Numbers may come with one word that stands for none yet, such as "unreached" or inf.
+        words = [text for text in ever if "number" not in entries[text] and entries[text]["text"] != "None"]
+        numeric = len(words) <= 1 and any("number" in entries[text] for text in ever)
         named = [(node, entries[text].get("nodes")) for node, text in held]
         points = all(to is not None and set(to) - {node} <= self.neighbors[node] for node, to in named)
         # The first colors stand out most. They go to what is there at the end, and of that to what is rare.
         values = sorted(
             ever, key=lambda t: (t not in at_end, entries[t].get("number", 0), at_end[t], ever[t])
         )
-        starts = {changes[0][1] if changes[0][0] <= 1 else ABSENT for changes in f.changes.values()}
-        usual = starts.pop() if len(starts) == 1 and len(ever) > 1 and not numeric else ABSENT
+        starts = set(words) if numeric else {changes[0][1] for changes in f.changes.values()}
+        usual = starts.pop() if len(starts) == 1 and len(ever) > 1 else ABSENT
         return {
             "name": f.name,
             "source": f.source,

@@ -9,10 +9,11 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 from typing import Any, TypeAlias
 
-from rumormill.coordinator.faults import Crash, Cut
+from rumormill.coordinator.faults import Byzantine, Crash, Cut
 
 from ..tracing.frames import Record
-from ..tracing.rounds import links_of
+from ..tracing.reader import Trace
+from ..tracing.rounds import Round, links_of
 from ..tracing.values import restore
 from .fields import Fields
 from .knowledge import Knowledge
@@ -24,36 +25,68 @@ Span: TypeAlias = dict[str, Any]
 
 
 class History:
-    def __init__(self, knowledge: Knowledge, outages: Outages) -> None:
-        self.knowledge, self.outages = knowledge, outages
+    def __init__(self, trace: Trace, knowledge: Knowledge, outages: Outages, contents: bool) -> None:
+        self.trace, self.knowledge, self.outages = trace, knowledge, outages
         self.index = {uid: i for i, uid in enumerate(knowledge.graph)}
-        self.events = 0  # calls, messages and rumors heard: what the page's size comes from
+        self.events = 0  # calls, rumors heard and the like
         self.calls: list[dict[str, list[int]]] = [{}]  # by frame and fate: caller, callee, caller, ...
         self.heard: list[list[Any]] = [[] for _ in self.index]  # by node: [frame, gained, lost]
         self.needs: list[list[Any]] = [[] for _ in self.index]  # by node: [frame, lacking, wanted]
         self.spans: dict[str, list[Span]] = {k: [] for k in ("links", "finished", "halted", "down", "cuts")}
         self.memory: defaultdict[int, list[Span]] = defaultdict(list)  # the spans that amnesia would end
+        self.logs: list[dict[str, Any]] = []
+        self.requests: list[dict[str, Any]] = []
         self.texts = Texts(self.index)
         self.fields = Fields(self.texts, [set(self.numbers(others)) for others in knowledge.graph.values()])
-        self.mail = Mail(self.index, outages)
+        self.mail = Mail(self.texts, contents)
+        for uid, stored in trace.header["inputs"].items():
+            self.fields.take("input", self.index[uid], 0, restore(stored))
         self.note_needs()
 
     @property
     def frame(self) -> int:
         return len(self.calls) - 1
 
-    def take(self, record: Record, fates: dict[Fate, list[Pair]]) -> None:
-        calls: dict[str, list[int]] = {fate: self.numbers(chain(*pairs)) for fate, pairs in fates.items()}
-        self.calls.append(calls)
-        self.events += (len(record["calls"]) + len(record["besides"])) // 2
-        self.mail.take(record)
+    @property
+    def size(self) -> int:
+        """What the page's size comes from, with a call as the unit."""
+        return self.events + self.mail.count + 2 * self.fields.changes
+
+    def take(self, round: Round, fates: dict[Fate, list[Pair]]) -> None:
+        record, calls = round.record, fates if round.model == "gossip" else {}
+        self.note_shown(record.get("opening", {}))
+        self.calls.append({fate: self.numbers(chain(*pairs)) for fate, pairs in calls.items()})
+        self.events += sum(map(len, calls.values()))
+        self.mail.take(round, calls.get("answered", []))
         self.note_faults()
         self.note_links(record)
         for kind in "finished", "halted":
             for uid in record[kind]:
                 self.remember(kind, self.index[uid])
+        self.note_shown(record)
         self.note_rumors()
         self.note_needs()
+
+    def end(self, ending: Record) -> None:
+        self.note_shown(ending.get("opening", {}))
+        self.note_links({"links": []} | ending)
+        finished = {span["node"]: span["from"] for span in self.spans["finished"]}
+        for uid, stored in ending.get("outputs", {}).items():  # format 1 has them only here
+            if ("output", node := self.index[uid]) not in self.fields.current:
+                self.fields.take("output", node, finished.get(node, self.frame), restore(stored))
+
+    def note_shown(self, record: Record) -> None:
+        frame, index = self.frame, self.index
+        for uid, stored in record.get("states", {}).items():
+            self.fields.take("state", index[uid], frame, restore(stored))
+        for uid, stored in record.get("outputs", {}).items():
+            self.fields.take("output", index[uid], frame, restore(stored))
+        for _, uid, text in record.get("logs", ()):
+            self.logs.append({"frame": frame, "node": index[uid], "text": self.texts.line(text)})
+            self.events += 10
+        for number in record.get("requests", ()):
+            uid, _, stored = self.trace.header["requests"][number]
+            self.requests.append({"frame": frame, "node": index[uid], "text": self.texts.stored(stored)})
 
     def note_faults(self) -> None:
         for crash in self.outages.crashes:
@@ -61,6 +94,8 @@ class History:
             self.spans["down"].append(self.span(crash, node=node, forget=crash.forget))
             for span in self.memory.pop(node, []) if crash.forget else ():
                 span["until"] = self.frame
+            if crash.forget:
+                self.fields.take("output", node, self.frame, None)
         for cut in self.outages.cuts:
             u, v = self.numbers((cut.u, cut.v))
             self.spans["cuts"].append(self.span(cut, node=u, to=v, oneWay=cut.one_way))
@@ -68,12 +103,6 @@ class History:
     def note_links(self, record: Record) -> None:
         for u, v, iteration in links_of(record, self.index):
             self.remember("links", u, to=v, iteration=iteration)
-
-    def note_last_outputs(self, outputs: dict[int, bytes | str]) -> None:
-        finished = {span["node"]: span["from"] for span in self.spans["finished"]}
-        for uid, stored in outputs.items():
-            node = self.index[uid]
-            self.fields.take("output", node, finished.get(node, self.frame), restore(stored))
 
     def note_rumors(self) -> None:
         for uid, before in self.knowledge.before.items():
@@ -106,15 +135,11 @@ class History:
         return ([span["iteration"] for span in spans if "to" in span] for spans in self.memory.values())
 
     def as_dict(self) -> dict[str, Any]:
+        liars = (fault.node for fault in self.outages.faults if isinstance(fault, Byzantine))
         return {
-            "calls": self.calls,
-            "heard": self.heard,
-            "needs": self.needs,
-            "mail": self.mail.frames,
-            "contents": False,
-            "logs": [],
-            "requests": [],
-            "weights": None,
-            "byzantine": [],
+            **{key: getattr(self, key) for key in ("calls", "heard", "needs", "logs", "requests")},
             **self.spans,
+            **self.mail.as_dict(),
+            "byzantine": self.numbers(liars),
+            "texts": self.texts.entries,
         }

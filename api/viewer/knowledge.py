@@ -22,6 +22,7 @@ class Knowledge:
         self.heard = dict(self.own)
         self.finished: set[int] = set()
         self.before: dict[int, RumorSet] = {}  # of the nodes that the last record changed
+        self.spreads = False  # whether any node has heard any rumor
         self.aim()
 
     def take(self, record: Record) -> None:
@@ -33,6 +34,7 @@ class Knowledge:
             heard[uid] |= rumors
         for uid, rumors in record["forgot"].items():
             heard[uid] -= rumors
+        self.spreads |= bool(record["learnt"])
         self.finished.difference_update(wiped)
         self.finished.update(record["finished"])
         if self.damage != (len(self.outages.dead), len(self.outages.severed)):

@@ -10,9 +10,9 @@ from ..tracing.messages import pairs
 from ..tracing.upgrading import InForce
 
 Pair: TypeAlias = tuple[int, int]
-Fate: TypeAlias = Literal["answered", "doubled", "late", "lost", "unanswered"]
+Fate: TypeAlias = Literal["answered", "doubled", "late", "lost", "altered", "unanswered"]
 
-WORST_FIRST: tuple[Fate, ...] = ("lost", "late", "doubled")
+WORST_FIRST: tuple[Fate, ...] = ("lost", "late", "altered", "doubled")
 
 
 class Outages(InForce):
@@ -40,9 +40,6 @@ class Outages(InForce):
         """Likewise. A call lost by chance is stored as a cut of one round, and only the call is drawn."""
         cuts = (fault for fault in self.begun if isinstance(fault, Cut))
         return [cut for cut in cuts if cut.until != cut.at + 1 or cut.window in self.planned]
-
-    def fate(self, round: int, caller: int, callee: int) -> Fate:
-        return "lost" if (caller, callee) in self.outages.blocked else "unanswered"
 
     def fates(self, record: Record) -> dict[Fate, list[Pair]]:
         """A call has the worst fate of its messages."""

@@ -3,13 +3,14 @@
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import fields, is_dataclass
-from enum import Enum
 from hashlib import blake2b
+from itertools import islice
 from typing import Any
 
 from rumormill.node import RumorSet
+from rumormill.node.wire import Member, Record
 
+from ..tracing.values import Described, restore
 from ..words import one_line
 
 LONGEST = 5_000  # characters of one value
@@ -26,23 +27,32 @@ class Texts:
         self.index = index
         self.entries: list[dict[str, Any]] = []
         self.known: dict[str | bytes, int] = {}
+        self.decoded: dict[str | bytes, int] = {}
         self.characters = 0
 
+    def stored(self, stored: bytes | str) -> int:
+        """For a value as the trace has it. Most messages come again and again, and are decoded once."""
+        if (key := _key(stored)) not in self.decoded:
+            self.decoded[key] = self.add(restore(stored))
+        return self.decoded[key]
+
     def add(self, value: object) -> int:
-        text = repr(value)
-        key = text if len(text) <= BRIEF else blake2b(text.encode(errors="replace"), digest_size=16).digest()
-        if key not in self.known:
+        if (key := _key(text := spelt(value))) not in self.known:
             self.known[key] = len(self.entries)
             self.entries.append(self.entry(value, text))
         return self.known[key]
 
-    def entry(self, value: object, text: str) -> dict[str, Any]:
+    def line(self, text: str) -> str:
         text = clipped(text, LONGEST if self.characters < MOST_CHARACTERS else BRIEF)
         self.characters += len(text)
-        brief = one_line(_brief(value)[:BRIEF])
+        return text
+
+    def entry(self, value: object, text: str) -> dict[str, Any]:
+        text = self.line(text)
+        brief = one_line((_word(value) or text)[:BRIEF])
         entry = {
             "text": text,
-            "brief": None if text.startswith(brief) else brief,
+            "brief": None if text[:BRIEF] == brief else brief,
             "kind": (kind := _kind(value)) and one_line(kind[:BRIEF]),
             "number": _number(value),
             "nodes": self.nodes(value),
@@ -57,14 +67,33 @@ class Texts:
         return None
 
 
-def clipped(text: str, most: int = LONGEST) -> str:
+def spelt(value: object, depth: int = 0) -> str:
+    """Its repr, but with the payloads of rumors, and with sets in an order that is the same each time."""
+    if isinstance(value, RumorSet) and value._payloads:
+        payloads = value._payloads
+        shown = [
+            f"{u}: {spelt(restore(payloads[u]))}" if u in payloads else f"{u}" for u in islice(value, 20)
+        ]
+        return f"RumorSet({{{', '.join(shown)}{f', ... {len(value):,} in all' if len(value) > 20 else ''}}})"
+    if type(value) is tuple and 1 < len(value) <= MOST_PARTS and not depth:
+        return f"({', '.join(spelt(item, 1) for item in value)})"
+    try:
+        if isinstance(value, set | frozenset) and value:
+            items = sorted(value) if all(type(item) is int for item in value) else sorted(value, key=repr)
+            return f"{{{repr(items)[1:-1]}}}"
+        return repr(value)
+    except (ValueError, RecursionError):  # Python refuses to print an int of many digits
+        return f"<{type(value).__name__}, too large to print>"
+
+
+def clipped(text: str, most: int) -> str:
     return one_line(text[:most]) + (f"… and {len(text) - most:,} more characters" if len(text) > most else "")
 
 
 def parts(value: object) -> dict[str, object] | None:
     """The named parts of a record: a dataclass, a named tuple, or a small dict of words."""
-    if is_dataclass(value):
-        return {field.name: getattr(value, field.name) for field in fields(value)} or None
+    if isinstance(value, Record):
+        return vars(value) or None
     if isinstance(value, tuple) and hasattr(value, "_fields"):
         return dict(zip(value._fields, value, strict=True)) or None
     if isinstance(value, dict) and 0 < len(value) <= MOST_PARTS and all(type(key) is str for key in value):
@@ -72,27 +101,38 @@ def parts(value: object) -> dict[str, object] | None:
     return None
 
 
-def _brief(value: object) -> str:
-    """A word goes without its quotes, and a member of an enum without its class."""
-    if isinstance(value, Enum):
-        return str(value.name)
+def _key(text: str | bytes) -> str | bytes:
+    if len(text) <= BRIEF:
+        return text
+    return blake2b(text.encode(errors="replace") if isinstance(text, str) else text, digest_size=64).digest()
+
+
+def _word(value: object) -> str | None:
+    """A str goes without its quotes, a member of an enum without its class, and a float with few digits."""
+    if isinstance(value, Member):
+        return value.name
     if isinstance(value, float):
         return f"{value:.4g}"
-    return value if isinstance(value, str) and value.strip() else repr(value)
+    return value if isinstance(value, str) and value.strip() else None
 
 
 def _kind(value: object) -> str | None:
     """What sort of message this would be: its class, or the word that it starts with or is tagged by."""
+    if isinstance(value, Record) or hasattr(value, "_fields"):
+        return type(value).__name__
+    if value is None:
+        return "None"
     if isinstance(value, dict):
         value = next((value[key] for key in KIND_KEYS if key in value), None)
-    elif isinstance(value, tuple | list) and not hasattr(value, "_fields"):
+    elif isinstance(value, tuple | list):
         value = value[0] if value else None
-    if isinstance(value, str | Enum):
-        return word if re.fullmatch(r"[^\W\d][\w-]*", word := _brief(value)) else None
-    return type(value).__name__ if is_dataclass(value) or hasattr(value, "_fields") else None
+    if isinstance(value, Record):
+        return type(value).__name__
+    word = _word(value) if isinstance(value, str | Member) and not isinstance(value, Described) else None
+    return word if word and re.fullmatch(r"[^\W\d][\w-]*", word) else None
 
 
 def _number(value: object) -> float | None:
-    if isinstance(value, bool | Enum) or not isinstance(value, int | float):
+    if isinstance(value, bool) or not isinstance(value, int | float):
         return None
     return value if abs(value) < 1e300 and math.isfinite(value) else None

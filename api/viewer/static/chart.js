@@ -228,8 +228,7 @@ export class Chart {
     const stride = Math.ceil(1 / (2 * this.perRound * (frames[1]?.at ?? 1))); // two points a pixel are plenty
     const kept = frames.filter((_, i) => i % stride === 0 || i === frames.length - 1);
     const points = kept.flatMap((frame, i) => [
-      ...(lower && i ? [point(kept[i - 1].at, frame)] : []),
-      ...(stepped && i ? [point(frame.at, kept[i - 1])] : []),
+      ...((lower || stepped) && i ? [point(kept[i - 1].at, frame)] : []),
       point(frame.at, frame),
     ]);
     return svg("path", {

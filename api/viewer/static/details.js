@@ -5,7 +5,13 @@ import { FATE_WORDS, Panel } from "./panel.js";
 import { hopsFrom } from "./numbers.js";
 import { counted, figure, moment, shortened } from "./words.js";
 
-const CALL_WORDS = { lost: "lost", late: "delayed", unanswered: "unanswered", doubled: "duplicated" };
+const CALL_WORDS = {
+  lost: "lost",
+  late: "delayed",
+  altered: "tampered with",
+  unanswered: "unanswered",
+  doubled: "duplicated",
+};
 
 /** "9, 4 lost, 1 delayed". */
 function tally(items, words, all = items.length) {
@@ -63,6 +69,8 @@ export class Details {
     const made = links.filter((link) => link.from === frame).length;
     const learnt = (changes) => changes.some(([at, gained]) => at === frame && gained.length);
     const sent = network.local ? network.mail.sent(frame) : [];
+    const { calls } = network.frames[frame];
+    const unread = calls - sent.filter(({ fate }) => fate !== "doubled").length;
     const ever = (kind, contents) => (data[kind].length ? contents : undefined);
     const changed = [...(fields.stirred.get(frame) ?? [])].filter(
       (node) => fields.changes(node, frame).length,
@@ -89,7 +97,11 @@ export class Details {
         ["Log", inFrame("Logs", "logs", ({ text }, i) => panel.text(`log ${i}`, text))],
         ["Requests", inFrame("Requests", "requests", ({ text }, i) => panel.value(`request ${i}`, text))],
         network.local
-          ? ["Messages", tally(sent, FATE_WORDS, sent.filter(({ fate }) => fate !== "doubled").length)]
+          ? [
+              "Messages",
+              tally(sent, FATE_WORDS, calls) +
+                (unread > 0 ? `, ${figure(unread)} to nodes that had halted` : ""),
+            ]
           : ["Calls", tally(network.calls(frame), CALL_WORDS)],
         ["News", rumors ? `reached ${counted(data.heard.filter(learnt).length, "node")}` : undefined],
         ["Links", ever("links", `${figure(links.length)}, ${figure(made)} of them new`)],
@@ -103,11 +115,15 @@ export class Details {
   }
 
   #change(node, frame) {
+    return html("div", {}, this.panel.chip({ node }), this.#changes(node, frame, true));
+  }
+
+  #changes(node, frame, fromWhat) {
     const words = this.network.fields.changes(node, frame).map(({ field, was, is }) => {
       const [before, after] = [was, is].map((text) => (text === undefined ? "none" : field.brief(text, 24)));
-      return `${field.name} ${was === undefined ? "" : `${before} → `}${after}`;
+      return `${field.name} ${was === undefined || !fromWhat ? "" : `${before} → `}${after}`;
     });
-    return html("div", {}, this.panel.chip({ node }), shortened(words.join(", "), 160));
+    return shortened(words.join(", "), 160);
   }
 
   #rumor(frame, rumor) {
@@ -140,6 +156,11 @@ export class Details {
       items.length
         ? panel.list(key, items, (item, i) => html("div", {}, panel.round(item.frame), ...make(item, i)))
         : undefined;
+    const changes = network.fields.whole.flatMap(
+      (field) => (field.source === "state" && field.changes[node]) || [],
+    );
+    const earlier = new Set(changes.map(([since]) => since).filter((since) => since && since < frame));
+    const history = [...earlier].sort((a, b) => b - a).map((since) => ({ frame: since }));
     const got = mail
       .delivered(frame)
       .filter(({ to }) => to === node)
@@ -166,6 +187,7 @@ export class Details {
         ],
         ["Sent", data.contents && !network.rumors ? letters("Sent", sent, "to") : undefined],
         ["Requests", dated("Requests", own("requests"), ({ text }, i) => panel.value(`request ${i}`, text))],
+        ["History", dated("History", history, (item) => [this.#changes(node, item.frame, false)])],
         ["Log", dated("Log", own("logs"), ({ text }, i) => panel.text(`log ${i}`, text))],
       ],
     };
@@ -224,7 +246,10 @@ export class Details {
     return {
       title: ["A message from ", panel.name(from), " to ", panel.name(to)],
       rows: [
-        ["Contents", known(text) ? panel.value("Contents", text, 400) : html("i", {}, "not in this trace")],
+        [
+          "Contents",
+          known(text) ? panel.value("Contents", text, 400) : html("i", {}, "left out of this page"),
+        ],
         ["As sent", known(was) ? panel.value("As sent", was, 400) : undefined],
         ["Journey", this.#journey(message)],
         ["Then", effect],

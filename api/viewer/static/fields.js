@@ -28,6 +28,11 @@ export class Field {
     this.most = numbers.reduce((a, b) => Math.max(a, b), -Infinity);
   }
 
+  /** What all nodes start with, if they do. */
+  get usualText() {
+    return this.usual >= 0 && this.brief(this.usual, 12);
+  }
+
   /** The number of its text at a node, or undefined. */
   at(node, frame) {
     const changes = this.changes[node] ?? [];
@@ -52,8 +57,8 @@ export class Field {
   color(text) {
     const { text: whole, brief, number } = this.texts[text] ?? { text: "None" };
     if (whole === "None") return "paper";
-    if (this.scale) return scaleColor((number - this.least) / (this.most - this.least || 1));
     if (whole === "False" || (text === this.usual && whole !== "True")) return "neutral";
+    if (this.scale) return scaleColor((number - this.least) / (this.most - this.least || 1));
     if (!this.#colors) {
       const dull = (one) => one === this.usual || ["None", "False"].includes(this.texts[one].text);
       this.#colors = new Map(this.values.filter((one) => !dull(one)).map((one, rank) => [one, rank]));
@@ -75,9 +80,12 @@ export class Fields {
     this.color = aboutRumors || color === pointer ? null : this.all[color];
     // Long words on many nodes would bury the picture, and a few colors need none.
     const { values = [] } = this.color ?? {};
-    const terse = values.length > 6 || values.every((text) => this.color.brief(text).length <= 4);
+    const terse =
+      values.length > 6 ||
+      values.every((text) => text === this.color.usual || this.color.brief(text).length <= 4);
     const count = network.nodes.length;
-    this.label = states.length > 1 && count <= FEW ? "all" : terse || count <= 2 * FEW ? this.color : null;
+    this.few = count <= 2 * FEW;
+    this.label = states.length > 1 && count <= FEW ? "all" : terse || this.few ? this.color : null;
 
     this.stirred = new Map(); // by frame: the nodes that changed, logged or got a request
     const stir = (frame, node) => this.stirred.set(frame, (this.stirred.get(frame) ?? new Set()).add(node));
@@ -107,7 +115,7 @@ export class Fields {
         text: field.brief(field.at(node, frame), all ? 16 : 12),
         changed: field.changed(node, frame),
       }))
-      .filter(({ text }) => all || text !== "None");
+      .filter(({ text }) => all || (text !== "None" && (this.few || text !== this.label.usualText)));
   }
 
   /** Each [node, neighbor] that the pointer field names. */

@@ -40,6 +40,14 @@ export function drawLanes(pen, network, view, moment, hidden) {
 
 const isLit = ({ reach }, node, frame) => !reach || frame <= reach[node];
 
+/** A node that forgets loses its state as it goes down, which is no event of its own. */
+function stirredAndUp({ network, lanes }, frame) {
+  const [before, after] = [frame, frame + 1].map((one) => network.nodesThatAre("down", one));
+  return lanes.filter(
+    (node) => network.fields.stirred.get(frame).has(node) && !(before.has(node) && after.has(node)),
+  );
+}
+
 /** The column of the round on show, and the causal past. */
 function backdrop({ pen, view, lanes, frames, frame, reach }) {
   const { x, y, top, height, pitch, left } = view;
@@ -93,12 +101,14 @@ function lifelines(sheet) {
     }));
     pen.use({ color: "fault", width: 0.6, dash: [0.7, 3] });
     pen.line(a, b);
-    pen.sign("cross", { ...a, x: Math.min(a.x + 2.6 * view.radius, (a.x + b.x) / 2) }, a, b);
+    const cross = { ...a, x: Math.min(a.x + 2 * view.radius, (a.x + b.x) / 2) };
+    pen.sign("cross", cross, a, b);
+    sheet.room.claim(cross, 2 * pen.signSize, pen.signSize, true);
   }
   return gaps;
 }
 
-/** `telling` marks a message whose receiver changed as it came. The others are drawn paler. */
+/** `telling` marks a new message that a fault hit, or whose receiver changed as it came. The rest are paler. */
 function arrowsOf(sheet, hidden) {
   const { network, view, frames, reach, message: picked } = sheet;
   const { mail, fields } = network;
@@ -106,7 +116,6 @@ function arrowsOf(sheet, hidden) {
   const earlier = [...mail.stragglers.values()]
     .flat()
     .filter((m) => m.sent < view.first && m.arrives >= view.first);
-  const judged = fields.whole.some((field) => field.source === "state");
   const onSheet = (node) => y(node) > top && y(node) < height;
   const arrows = [];
   for (const messages of [earlier, ...frames.map((frame) => mail.sent(frame))]) {
@@ -124,11 +133,12 @@ function arrowsOf(sheet, hidden) {
           ? between(a, end, 1 - Math.min(0.4, (0.5 * view.pitch) / Math.abs(end.y - a.y)))
           : end;
       const lit = !reach || bearsOn(reach, message);
-      const telling = !judged || Boolean(fields.stirred.get(arrives)?.has(to));
+      const changes = !network.hasStates || Boolean(fate || fields.stirred.get(arrives)?.has(to));
+      const telling = changes && !(network.readable && mail.repeats(message));
       arrows.push({ message, kind, a, b, lit, telling, picked: isSame(message, picked) });
     }
   }
-  const rank = ({ lit, telling, kind, picked }) => 8 * picked + 4 * lit + 2 * (kind !== "message") + telling;
+  const rank = ({ lit, telling, kind, picked }) => 8 * picked + 4 * lit + 2 * telling + (kind !== "message");
   return arrows.sort((one, other) => rank(one) - rank(other));
 }
 
@@ -138,19 +148,25 @@ function drawArrows({ pen, view }, arrows) {
     const plain = kind === "message";
     const style = plain
       ? { color: "call", width: telling && !throng ? 0.9 : 0.6 }
-      : { ...ARROWS[kind], width: 1 };
+      : { ...ARROWS[kind], width: telling ? 1 : 0.6 };
     if (picked) {
       pen.context.globalAlpha = 1;
       pen.use({ color: "rumor", width: 4.5 });
       pen.line(a, b);
     }
-    pen.context.globalAlpha = picked ? 1 : !lit ? DIM : plain && (!telling || throng) ? 0.42 : 1;
+    pen.context.globalAlpha = picked ? 1 : !lit ? DIM : !telling || (plain && throng) ? 0.36 : 1;
     pen.use(style);
     if (throng && plain) pen.thin();
     if ((throng && plain) || kind === "lost") pen.line(a, b);
     else pen.arrow(a, b, style, { straight: true, clearance: 0.9 * view.radius });
-    if (style.sign && lit)
-      pen.sign(style.sign, kind === "lost" ? b : between(a, b, 0.5), kind === "lost" ? b : a, b);
+    if (style.sign && lit && (telling || kind === "lost"))
+      pen.sign(
+        style.sign,
+        kind === "lost" ? b : between(a, b, 0.5),
+        kind === "lost" ? b : a,
+        b,
+        telling ? 1 : 0.6,
+      );
   }
   pen.context.globalAlpha = 1;
 }
@@ -163,7 +179,7 @@ function events(sheet) {
   for (const node of network.witnesses)
     if (lanes.includes(node)) pen.ring(at(node, network.last), RINGS.witness);
   for (const frame of frames.filter((one) => stirred.has(one))) {
-    for (const node of lanes.filter((one) => stirred.get(frame).has(one))) {
+    for (const node of stirredAndUp(sheet, frame)) {
       pen.context.globalAlpha = isLit(sheet, node, frame) ? 1 : 0.35;
       pen.disc(at(node, frame), { ring: "ink", fill: color?.color(color.at(node, frame)) ?? "paper" });
       sheet.room.claim(at(node, frame), 2 * view.radius, 1.4 * view.radius, true);
@@ -192,12 +208,14 @@ function write({ pen, room, words }, texts, placesFor, color) {
 
 /** What changed, above its event. The latest come first, as they are nearest to the failure. */
 function changeLabels(sheet) {
-  const { pen, network, view, lanes, frames } = sheet;
+  const { pen, network, view, frames } = sheet;
   const { fields } = network;
   pen.font(0.85 * view.em, 700);
   for (const frame of frames.filter((one) => fields.stirred.has(one)).reverse()) {
-    for (const node of lanes.filter((one) => fields.stirred.get(frame).has(one))) {
-      const changes = fields.changes(node, frame).filter(({ is }) => is !== undefined);
+    for (const node of stirredAndUp(sheet, frame)) {
+      const isNews = ({ field, was, is }) =>
+        is !== undefined && (was !== undefined || field === fields.color || field.source === "output");
+      const changes = fields.changes(node, frame).filter(isNews);
       changes.sort((a, b) => (b.field === fields.color) - (a.field === fields.color));
       const parts = changes.map(({ field, is }) => {
         const bare =
@@ -226,7 +244,7 @@ function gapLabels(sheet, { gaps }) {
       view.x(Math.min((until ?? Infinity) - 1, view.last, network.last)),
     ];
     const places = () =>
-      [1, -1].map((side) => ({ x: (ends[0] + ends[1]) / 2, y: view.y(node) + side * pen.size }));
+      [0, 1, -1].map((side) => ({ x: (ends[0] + ends[1]) / 2, y: view.y(node) + side * pen.size }));
     write(sheet, forget ? ["down, and forgets", "forgets"] : ["down"], places, "fault");
   }
 }
@@ -238,7 +256,7 @@ function messageLabels(sheet, { arrows }) {
   pen.font(0.8 * view.em, 400);
   for (const { message, kind, a, b, lit, telling, picked } of arrows.toReversed().slice(0, 300)) {
     const key = `${message.from} ${message.sent} ${message.text}`;
-    if (!picked && (!lit || labelled.has(key) || (kind === "message" && !telling))) continue;
+    if (!picked && (!lit || labelled.has(key) || !telling)) continue;
     const texts = [network.caption(message, 26), network.data.texts[message.text]?.kind];
     const offLanes = ({ y }) =>
       sheet.lanes.every((node) => Math.abs(view.y(node) - y) > 0.6 * view.radius + pen.size / 2);

@@ -55,18 +55,27 @@ function kindsOf({ lens, view, network }) {
 function valueEntries({ network, player, view }) {
   const field = network.fields.color;
   const entries = [{ text: `${field.name}:`, heading: true }];
+  const swatch = (text) => ({
+    kind: "running",
+    fill: field.color(text),
+    text: field.brief(text),
+    value: true,
+  });
   if (field.scale) {
     const ends = [field.least, field.most].map((end) => figure(Number(end.toPrecision(6))));
-    return [...entries, { text: ends[0], tight: true }, { ramp: true, text: ends[1] }];
+    return [
+      ...entries,
+      { text: ends[0], tight: true },
+      { ramp: true, text: ends[1] },
+      ...(field.usual >= 0 ? [swatch(field.usual)] : []),
+    ];
   }
   const now = new Set(network.nodes.map((_, node) => field.at(node, player.frame)));
   const few = field.values.length <= (view === "network" ? 6 : MOST_VALUES);
   const values = field.values.filter((text) => few || now.has(text));
   if (field.numeric)
     values.sort((a, b) => (field.texts[a].number ?? -Infinity) - (field.texts[b].number ?? -Infinity));
-  const shown = values
-    .slice(0, MOST_VALUES)
-    .map((text) => ({ kind: "running", fill: field.color(text), text: field.brief(text), value: true }));
+  const shown = values.slice(0, MOST_VALUES).map(swatch);
   return [
     ...entries,
     ...shown,

@@ -65,7 +65,9 @@ function placesAround(view, node, [width, height], gap, outwards) {
     y: y + dy,
   }));
   const middle = { x: view.width / 2, y: view.height / 2 };
-  return outwards ? places.sort((a, b) => apart(b, middle) - apart(a, middle)) : places;
+  const inward = (at) =>
+    ((at.x - x) * (middle.x - x) + 0.5 * (at.y - y) * (middle.y - y)) / apart(at, { x, y });
+  return outwards ? places.sort((a, b) => inward(a) - inward(b)) : places;
 }
 
 function namesBeside(pen, network, scene, view, nodes, room) {
@@ -138,8 +140,11 @@ function edgeWriter(pen, { lines, arrows, weights = [] }, view, room) {
     const place = [...clear, ...(must ? places : [])].find((at) =>
       room.claim(at, pen.width(text) + 0.5 * pen.size, 1.1 * pen.size),
     );
-    if (place) pen.text(place, text, color, { outline: "paper" });
-    return Boolean(place);
+    if (!place) return false;
+    const [width, height] = [pen.width(text) + 0.25 * pen.size, pen.size];
+    pen.box(place.x - width / 2, place.y - height / 2, width, height, "paper");
+    pen.text(place, text, color);
+    return true;
   };
 }
 
@@ -179,7 +184,7 @@ function edgeWeights(pen, { weights = [], lines }, view, onEdge) {
 function captions(pen, scene, view, room) {
   pen.font(0.8 * view.em, 500);
   return scene.arrows.flatMap(({ kind, from, to, caption }) => {
-    if (!caption) return [];
+    if (!caption || !scene.captioned) return [];
     const along = bowed(...view.ways(from, to)[0], pen.unit);
     const place = [0.5, 0.38, 0.62]
       .map((share) => along(share))

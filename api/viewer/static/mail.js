@@ -1,7 +1,8 @@
 // The messages of a run, and what could have caused an event. mail.py describes the data.
 
-import { inPairs } from "./numbers.js";
+import { inPairs, range } from "./numbers.js";
 
+const LATELY = 4; // frames
 const MOST_KEPT = 200_000; // messages
 
 export class Mail {
@@ -41,6 +42,20 @@ export class Mail {
     return this.sent(frame)
       .filter((message) => message.arrives === frame)
       .concat(this.stragglers.get(frame) ?? []);
+  }
+
+  /** Whether the same was sent the same way just before, and fared the same, as a heartbeat does. */
+  repeats(message) {
+    if (message.repeats === undefined) {
+      const gist = ({ from, to, text, fate }) => `${from} ${to} ${text} ${fate}`;
+      const lately = range(Math.min(LATELY, message.sent - 1)).flatMap((back) =>
+        this.sent(message.sent - 1 - back),
+      );
+      const known = new Set(lately.map(gist));
+      for (const one of [message, ...this.sent(message.sent)])
+        one.repeats = one.text >= 0 && known.has(gist(one));
+    }
+    return message.repeats;
   }
 
   /** Two nodes that call each other get one copy each. */

@@ -5,7 +5,9 @@ import { Mail } from "./mail.js";
 import { hopsFrom, inPairs } from "./numbers.js";
 import { shortened } from "./words.js";
 
-export const FATES = ["answered", "doubled", "late", "lost", "unanswered"];
+export const FATES = ["answered", "doubled", "late", "lost", "altered", "unanswered"];
+
+const MOST_READABLE = 16; // nodes
 
 export class Network {
   #spread = null;
@@ -13,6 +15,7 @@ export class Network {
   constructor(story) {
     this.data = story.network;
     Object.assign(this, { k: story.k, rumors: story.rumors, local: story.model === "local" });
+    this.frames = story.frames;
     this.last = story.frames.length - 1;
     this.witnesses = story.failure?.witness ?? [];
     this.nodes = this.data.nodes;
@@ -25,15 +28,18 @@ export class Network {
     this.fates = new Set(this.data.calls.flatMap(Object.keys));
     this.shortNames = this.nodes.every(({ name }) => name.length <= 3);
     this.namedByUid = this.nodes.every(({ name, uid }) => name === String(uid));
-    this.weights = (this.data.weights ?? []).map((text, i) => ({
+    this.weights = this.data.weights.map((text, i) => ({
       from: this.edges[i][0],
       to: this.edges[i][1],
       text,
     }));
-    this.kinds = this.data.kinds ?? []; // of message
+    this.kinds = this.data.kinds; // of message
     this.muted = new Set(); // those of them that are turned off in the legend
     this.mail = new Mail(this.data);
     this.fields = new Fields(this, story);
+    this.hasStates = this.fields.whole.some((field) => field.source === "state");
+    // Where there are few enough messages to read, those that change something are told from the rest.
+    this.readable = this.hasStates && this.data.contents && this.nodes.length <= MOST_READABLE;
   }
 
   isMuted({ text }) {

@@ -4,7 +4,14 @@ import { bearsOn } from "./mail.js";
 import { ARROWS } from "./marks.js";
 import { witnessTree } from "./witness.js";
 
-const ARROW_OF = { answered: "call", doubled: "call", late: "late", lost: "lost", unanswered: "unanswered" };
+const ARROW_OF = {
+  answered: "call",
+  doubled: "call",
+  late: "late",
+  lost: "lost",
+  altered: "call",
+  unanswered: "unanswered",
+};
 
 const MOST_CAPTIONS = 6;
 
@@ -48,7 +55,11 @@ function cutLines(network, frame) {
 
 function withCrashes(network, frame, discs) {
   for (const node of network.nodesThatAre("down", frame))
-    discs[node] = { kind: "crashed", rings: discs[node].rings };
+    discs[node] = {
+      kind: "crashed",
+      rings: discs[node].rings?.filter((ring) => ring !== "changed"),
+      label: discs[node].label,
+    };
   return discs;
 }
 

@@ -72,7 +72,7 @@ export class Stage {
       2.2,
       0.095 * Math.sqrt((width * height) / spots.length) * Math.min(1, this.camera.zoom),
     );
-    const radius = Math.min(Math.max(roomy, least), 1.25 * this.em);
+    const radius = Math.min(Math.max(roomy, least), 1.25 * this.em, Math.max(height / 15, this.em));
     const exits = new Map(
       [...layout.exits].map(([key, exit]) => [key, { ...exit, ...this.camera.toScreen(exit) }]),
     );
@@ -169,7 +169,10 @@ export class Stage {
       );
     const { shortNames, fields } = this.network;
     const sides = fields.label === "all" ? 9 : shortNames ? 2.4 : 4;
-    const margin = { x: sides * this.em, y: (this.camera.layout.exits.size ? 1 : 2) * this.em };
+    const margin = {
+      x: sides * this.em,
+      y: (this.camera.layout.exits.size ? 1 : fields.label && fields.label !== "all" ? 2.2 : 1.8) * this.em,
+    };
     this.camera.resize(this.element.clientWidth, this.element.clientHeight, margin);
     this.#project();
     this.repaint();

@@ -7,14 +7,18 @@ import { apart, clamp, nearest, offSegment, range } from "./numbers.js";
 import { Pen, blankContext } from "./pen.js";
 
 /** Rounds in which nothing changes get narrow columns. This has the sum of the widths up to each frame. */
-function columnEnds({ data, fields, mail, last }) {
-  const uneven = fields.whole.some((field) => field.source === "state");
-  let sum = 0;
-  return range(last + 1).map((frame) => {
+function columnEnds({ data, fields, mail, last, readable }) {
+  const crashes = new Set(data.down.map((span) => span.from));
+  const widthOf = (frame) => {
     const { plain, hit } = data.mail[frame];
     const busy = plain || hit || data.calls[frame].answered || mail.stragglers.has(frame);
-    return (sum += !frame ? 0 : fields.stirred.has(frame) || (busy && !uneven) ? 1 : busy ? 0.45 : 0.2);
-  });
+    if (fields.stirred.has(frame) || (busy && !readable)) return 1;
+    if (crashes.has(frame) || (busy && !mail.sent(frame).every((message) => mail.repeats(message))))
+      return 0.6;
+    return busy ? 0.2 : 0.14;
+  };
+  let sum = 0;
+  return range(last + 1).map((frame) => (sum += frame && widthOf(frame)));
 }
 
 export class Timeline {
@@ -119,8 +123,7 @@ export class Timeline {
     const headroom = lanes.length <= 12 ? 0.5 * em : 0;
     const pitch = clamp((height - top - headroom) / lanes.length, least, 6 * em);
     const room = width - left - spare;
-    const column =
-      this.#zoom * clamp(room / (ends.at(-1) || 1), (network.data.contents ? 6.5 : 2.6) * em, 14 * em);
+    const column = this.#zoom * clamp(room / (ends.at(-1) || 1), (network.readable ? 5 : 2.6) * em, 14 * em);
     const tall = pitch * lanes.length + headroom - (height - top) > 1;
     const offset = (this.#offset = {
       x: clamp(this.#offset.x, 0, Math.max(0, ends.at(-1) * column - room)),

@@ -43,8 +43,7 @@ export class Viewer {
     const { story } = this;
     const network = (this.network = new Network(story));
     const { fields, data } = network;
-    const hasStates = fields.whole.some((field) => field.source === "state");
-    const talks = data.contents && hasStates && network.nodes.length <= FEW_LANES;
+    const talks = network.readable && network.nodes.length <= FEW_LANES;
     this.usual = {
       view: talks ? "both" : "network",
       color: fields.color,
@@ -205,7 +204,8 @@ export class Viewer {
     const event = message ? [[message.from], message.sent - 1] : [[picked], frame];
     const reach = lens === "cause" ? network.mail.past(...event) : null;
     const now = { lens, frame, picked, message, reach };
-    this.stage.show({ ...LENSES[lens](network, frame, picked, reach), frame, picked, marked: message });
+    const scene = LENSES[lens](network, frame, picked, reach);
+    this.stage.show({ ...scene, frame, picked, marked: message, captioned: view === "network" });
     this.timeline.show(now);
     this.details.show(now);
     this.legend.show();

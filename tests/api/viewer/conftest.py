@@ -4,6 +4,9 @@ from itertools import count
 
 import pytest
 
+import rumormill as rm
+from rumormill.viewer import save_html
+
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 PAINTED = "() => new Promise(requestAnimationFrame).then(() => new Promise(requestAnimationFrame))"
 
@@ -128,7 +131,7 @@ def watched_page(browser):
 
 @pytest.fixture
 def view(watched_page, tmp_path):
-    """Opens a result or a file. The test fails if the page logs, throws or requests anything."""
+    """Opens a result, a trace or a file. The test fails if the page logs, throws or requests anything."""
     (page, heard), opened, numbers = watched_page, [], count()
     heard.clear()
 
@@ -136,6 +139,8 @@ def view(watched_page, tmp_path):
         path = source
         if hasattr(source, "save_html"):
             source.save_html(path := tmp_path / f"{next(numbers)}.html")
+        elif isinstance(source, rm.Trace):
+            save_html(source, path := tmp_path / f"{next(numbers)}.html")
         opened.append(path.as_uri())
         page.set_viewport_size({"width": size[0], "height": size[1]})
         page.emulate_media(reduced_motion="no-preference" if motion else "reduce", color_scheme=scheme)

@@ -94,7 +94,7 @@ def test_faults_are_marked(view):
 def test_a_node_shows_only_what_it_knows(view, watched):
     result, steps = stepped("grid:4x4", "robust", watched, k="all", faults=FAULTS, max_rounds=14)
     neighbors = set(rm.load("grid:4x4")[watched])
-    tab = view(result)
+    tab = view(result, "round=start")
     tab.click_node(watched)
     for round, state, node in steps:
         tab.press("ArrowRight")
@@ -119,7 +119,7 @@ def test_the_fog_hides_names(view):
 
 def test_a_rumor_spreads_and_the_chart_follows_the_goal(view):
     result, steps = stepped("grid:4x4", "tree", 0, k=2, faults=FAULTS, max_rounds=20)
-    tab = view(result, "lens=rumor&node=6")
+    tab = view(result, "round=start&lens=rumor&node=6")
     before = {6}
     for round, state, _ in steps:
         tab.press("ArrowRight")

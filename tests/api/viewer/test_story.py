@@ -51,3 +51,58 @@ def test_the_last_frame_is_the_result(algorithm, k, source, plan, rounds):
         assert {NODES[j] for j in heard} == result.heard[node]
         links = [NODES[link["to"]] for link in network["links"] if link["node"] == i and not link["until"]]
         assert links == result.links[node]
+
+
+async def chatter(node):
+    """Logs what it gets: a record that the page's messages do not come from."""
+    for _ in range(10):
+        message = node.uid, node.round
+        if node.input == "local":
+            inbox = await node.step(message)
+        else:
+            inbox = await node.exchange(message, call=node.random.choice([*node.neighbors, None]))
+        for sender, (signed, sent) in inbox:
+            node.log(f"{sender} {signed} {sent}")
+
+
+@given(model=st.sampled_from(["gossip", "local"]), plan=st.lists(faults(), max_size=4), lag=st.integers(1, 3))
+def test_the_messages_that_arrive_are_those_that_the_nodes_got(model, plan, lag):
+    plan = [
+        fault for fault in plan if not isinstance(fault, rm.Crash | rm.RandomCrashes) or fault.until is None
+    ]
+    plan += [rm.Latency(*EDGES[0], lag), rm.Tamper(lambda r, u, v, m: (-1, m[1]) if r % 4 == 0 else m)]
+    result = rm.run(GRAPH, chatter, model=model, inputs=dict.fromkeys(NODES, model), faults=plan, until=10)
+    network, bare = (tell(result.trace(messages))["network"] for messages in (True, False))
+
+    def arrivals(network):
+        for sent, mail in enumerate(network["mail"]):
+            plain = mail.get("plain", [])
+            yield from ((sent, *plain[i : i + 2], sent, plain[i + 2]) for i in range(0, len(plain), 3))
+            hits = (hit for hit in mail.get("hit", []) if (hit["arrives"] or 99) <= result.rounds)
+            yield from ((hit["arrives"], hit["from"], hit["to"], sent, hit["text"]) for hit in hits)
+
+    dead = {(span["node"], span["from"]) for span in network["down"]}  # these never read their last mail
+    shown = [
+        (frame, NODES[v], f"{u} {network['texts'][text]['text'][1:-1].replace(',', '')}")
+        for frame, u, v, sent, text in arrivals(network)
+        if (v, frame + 1) not in dead and network["texts"][text]["text"].endswith(f" {sent - 1})")
+    ]
+    assert sorted(shown) == sorted(
+        log for log in result.logs if (NODES.index(log[1]), log[0] + 1) not in dead
+    )
+
+    implied = {
+        (frame, *arc, frame)
+        for frame, calls in enumerate(bare["calls"])
+        for call in zip(*[iter(calls.get("answered", []))] * 2, strict=True)
+        for arc in (call, call[::-1])
+    }
+    assert sorted([*implied, *(one[:4] for one in arrivals(bare))]) == sorted(
+        one[:4] for one in arrivals(network)
+    )
+
+
+def test_a_page_drops_what_messages_say_before_it_drops_the_drawing(monkeypatch):
+    monkeypatch.setattr("rumormill.viewer.story.MOST_MESSAGES", 100)
+    network = tell(rm.run("karate").trace())["network"]
+    assert not network["contents"] and not network["texts"] and len(network["calls"]) == 13

@@ -1,0 +1,108 @@
+"""What the page says of a run that failed: where to look, and the faults that matter."""
+
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Callable, Collection
+from math import inf
+from typing import Any
+
+from rumormill.coordinator import faults as kinds
+from rumormill.coordinator.faults import Fault
+
+from ..tracing.frames import Record
+from ..tracing.reader import Trace
+from ..tracing.values import restore_fault
+from ..words import counted, listed
+from .texts import clipped
+
+MOST_FAULTS = 12
+MISHAPS = {
+    "lost": (kinds.Loss, kinds.Cut, kinds.Partition, kinds.RandomCuts, kinds.Drop),
+    "late": (kinds.Delay, kinds.Late, kinds.Latency),
+    "doubled": (kinds.Duplicate, kinds.Repeat),
+    "altered": (kinds.Tamper, kinds.Altered),
+}
+
+
+class Blame:
+    """Takes the records in order, to learn which of the planned faults touched a message."""
+
+    def __init__(self, trace: Trace) -> None:
+        self.trace = trace
+        self.rounds: defaultdict[tuple[str, frozenset[int]], list[int]] = defaultdict(
+            list
+        )  # by fate and edge
+
+    def take(self, record: Record) -> None:
+        for fate, u, v, *_ in record["mishaps"]:
+            for edge in frozenset((u, v)), frozenset[int]():
+                if (rounds := self.rounds[fate, edge])[-1:] != [record["round"]]:
+                    rounds.append(record["round"])
+
+    def matters(self, fault: Fault) -> bool:
+        """Not if it came too late, or hit nothing. An edge that is cut for good still moves the goal."""
+        at, until = fault.window
+        fate = next((fate for fate, classes in MISHAPS.items() if isinstance(fault, classes)), None)
+        if fate is None or (fate == "lost" and until is None and self.trace.k is not None):
+            return at < max(len(self.trace), 1) and at != until
+        edge = frozenset(
+            value for name, value in vars(fault).items() if name in ("u", "v", "sender", "receiver")
+        )
+        rounds = self.rounds[fate, edge]
+        return (first := bisect_left(rounds, at)) < len(rounds) and rounds[first] < (
+            inf if until is None else until
+        )
+
+    def faults(self, name: Callable[[int], str]) -> dict[str, Any]:
+        stored = map(restore_fault, self.trace.header["plan"])
+        struck = [pair for pair in zip(stored, self.trace.plan, strict=True) if self.matters(pair[0])]
+        struck.sort(key=lambda pair: pair[0].window[0])
+        faults = [
+            {
+                "text": clipped(_told(fault, name) or repr(given), 160),
+                "code": clipped(repr(given), 400),
+                "at": fault.window[0],
+            }
+            for fault, given in struck[:MOST_FAULTS]
+        ]
+        return {"faults": faults, "more": len(struck) - len(faults)}
+
+
+def _told(fault: Fault, name: Callable[[int], str]) -> str | None:
+    """A fault in words, or None if its repr says it as well."""
+    at, until = fault.window
+    when = (
+        f"from round {at}"
+        if until is None
+        else f"in round {at}"
+        if until == at + 1
+        else f"in rounds {at}–{until - 1}"
+    )
+
+    def names(uids: Collection[int]) -> str:
+        return listed(list(map(name, uids)), most=5)
+
+    match fault:
+        case kinds.Crash(node, forget=forget):
+            return f"{name(node)} is down {when}{', and forgets' if forget and until else ''}"
+        case kinds.Cut(u, v, one_way=one_way):
+            return f"{name(u)} {'→' if one_way else '↔'} {name(v)} is cut {when}"
+        case kinds.Partition(one_way=one_way) if len(sides := fault.sides) == 1:
+            return f"{names(sides[0])} cut off{', outwards,' if one_way else ''} {when}"
+        case kinds.Partition(one_way=False):
+            return f"partition {' | '.join(map(names, fault.sides))} {when}"
+        case kinds.Late(u, v, rounds=rounds):
+            return f"{name(u)} → {name(v)} {when} is {counted(rounds, 'round')} late"
+        case kinds.Repeat(u, v):
+            return f"{name(u)} → {name(v)} {when} arrives twice"
+        case kinds.Latency(u, v, rounds):
+            return f"{name(u)} ↔ {name(v)} takes {counted(rounds, 'round')} longer {when}"
+        case kinds.Loss(rate):
+            return f"{100 * rate:.3g}% loss {when}"
+        case kinds.Delay(rate, rounds):
+            return f"{100 * rate:.3g}% delayed by up to {counted(rounds, 'round')} {when}"
+        case kinds.Duplicate(rate):
+            return f"{100 * rate:.3g}% duplicated {when}"
+        case kinds.Byzantine(node, algorithm):
+            return f"{name(node)} is Byzantine, and runs {algorithm}"
+    return None
