@@ -18,6 +18,7 @@ from rumormill.node.port import Halt
 from .barrier import leaves
 from .delivery import Call, Parcel
 from .faults import Outages
+from .faults.base import BEYOND_PATIENCE
 from .faults.injector import Injector, Log, Mishap
 from .goal import Goal, surviving
 from .host import Host
@@ -64,7 +65,8 @@ class Emulation:
         self.faults.plan(setup.faults)
         self.requests: defaultdict[int, list[int]] = defaultdict(list)  # their numbers, by round
         for number, (_, round, _) in enumerate(setup.requests):
-            self.requests[round].append(number)
+            if round < BEYOND_PATIENCE:
+                self.requests[round].append(number)
         self.placed: list[Call] = []  # for the coming round
         self.passed = Passed([], [], [], Log())
         self.aim(Outages())

@@ -16,6 +16,14 @@ def name_of(function: Any) -> str:
     return str(getattr(function, "__name__", type(function).__name__))
 
 
+def spelt(value: Any) -> str:
+    """As code would name it, a partial's arguments included."""
+    if isinstance(value, partial):
+        keywords = (f"{key}={spelt(v)}" for key, v in value.keywords.items())
+        return f"partial({', '.join([spelt(value.func), *map(spelt, value.args), *keywords])})"
+    return name_of(value) if callable(value) else repr(value)
+
+
 def is_async(function: Any) -> bool:
     function = inside_partials(function)
     return any(map(inspect.iscoroutinefunction, (function, type(function).__call__)))

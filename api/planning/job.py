@@ -97,7 +97,7 @@ def plan(
     facts = _facts(binding, network, partial(_distance, network, origin))
     open_ended = binding.k == "all" or (binding.k is not None and not binding.declared.finishes(facts))
     patience = _patience(binding, network, faults)  # also shows a faulty bound before the run, not after
-    patience += max((at for _, at, _ in requests), default=0)
+    patience += max((at for _, at, _ in requests if at < BEYOND_PATIENCE), default=0)
     setup = Setup(
         network,
         binding.function,

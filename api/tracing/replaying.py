@@ -123,7 +123,7 @@ def _job(trace: Trace, algorithm: Algorithm | str | None, liars: list[Fault], gi
         )
     faults = trace.faults
     ending = Ending(header["max_rounds"], header["until"], header["yields_to_damage"], header["settles"])
-    if any(fault.runs_code and not isinstance(fault, Byzantine) for fault in faults):
+    if len(trace) and any(fault.runs_code and not isinstance(fault, Byzantine) for fault in faults):
         concrete = [fault for round in trace for fault in round.faults if not isinstance(fault, Byzantine)]
         faults = concrete + [fault for fault in faults if isinstance(fault, Byzantine)]
         if (ending.settles or ending.rule == "silent") and trace.status != "error":

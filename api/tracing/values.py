@@ -25,6 +25,10 @@ class Code(Described):
 
     __slots__ = ()
 
+    @property
+    def __name__(self) -> str:
+        return str(self)
+
     def __call__(self, *arguments: object) -> None:
         raise TypeError(f"a trace holds only the name of {self}, not its code")
 

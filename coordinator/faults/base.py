@@ -9,7 +9,7 @@ from typing import Any, ClassVar, Self
 from rumormill.errors import OptionError
 
 from ..delivery import Call, Parcel
-from ..functions import is_async, name_of, takes
+from ..functions import is_async, spelt, takes
 from ..network import Label, Network, is_whole
 
 NODE_FIELDS = ("node", "u", "v", "sender", "receiver")
@@ -144,7 +144,7 @@ class Fault:
 
     def shown(self, name: str) -> str:
         value = vars(self)[name]
-        return name_of(value) if callable(value) and name not in NODE_FIELDS else repr(value)
+        return spelt(value) if callable(value) and name not in NODE_FIELDS else repr(value)
 
     def __repr__(self) -> str:
         parts = []

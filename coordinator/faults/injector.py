@@ -180,7 +180,7 @@ class Injector:
         for piece in self.on_messages:
             if not flight.lost and (concrete := piece.fault.hit(flight, piece.random)):
                 self.strike(piece)
-                ending += [piece.origin] * (piece.until is not None)
+                ending += [piece.origin] * ((piece.until or BEYOND_PATIENCE) < BEYOND_PATIENCE)
                 if self.log and not piece.fault.standing:
                     self.log.faults.append(concrete)
         due = []
