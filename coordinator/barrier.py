@@ -12,7 +12,7 @@ import trio
 from trio.lowlevel import Task, checkpoint, current_statistics, current_task, reschedule
 
 from rumormill.node import Algorithm, Node
-from rumormill.node.parking import AWAKE
+from rumormill.node.parking import WAKE
 from rumormill.node.port import NEVER, Halt, Port
 
 from .rules import BLOCKED, NOT_ASYNC
@@ -98,7 +98,7 @@ class Barrier:
             port.round = round
             if task := port.task:  # none if the node's own timeout has cut its exchange short
                 port.task = None
-                reschedule(task, AWAKE)
+                reschedule(task, *WAKE)
         self.running += ports
 
     async def settle(self) -> tuple[list[Port], list[Port]]:
@@ -158,7 +158,7 @@ class Barrier:
         port.halts, port.held = port.halts or 1, False
         if task := port.task:
             port.task = None
-            reschedule(task, AWAKE)
+            reschedule(task, *WAKE)
 
     def end(self, port: Port) -> None:
         """Ends one life, with all the tasks that it has started."""
