@@ -32,6 +32,7 @@ from rumormill.node.algorithms.round_robin import flood
 from rumormill.node.algorithms.template import template
 from rumormill.node.programs import LocalNode
 
+from . import checks
 from .errors import (
     InvariantError,
     NodeError,
@@ -130,6 +131,7 @@ __all__ = [
     "Wrong",
     "arun",
     "check_local",
+    "checks",
     "declare",
     "explore",
     "explore_all",

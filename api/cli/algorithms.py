@@ -12,7 +12,8 @@ from ..planning.binding import identify
 from ..planning.catalog import CATALOG
 from ..running.report import as_text
 
-LEGEND = "L is ceil(log2 n) and Δ the largest degree. With --k all, read the diameter for k."
+LEGEND = "L is ceil(log2 n), Δ the largest degree and D the diameter. With --k all, read D for k."
+HEADINGS = {"gossip": "gossip", "local": "LOCAL model"}
 
 
 @click.command("algorithms")
@@ -29,17 +30,22 @@ def command(name: str | None, as_json: bool) -> None:
             click.echo(f"\n  --param {key}=...\n      {rule.meaning}: {rule.allowed}")
         click.echo(f"\n{LEGEND}")
     else:
-        table = Table(box=None, pad_edge=False)
-        table.add_column("name", no_wrap=True, style="bold")
-        for heading in "what", "bound in rounds", "nodes are told":
-            table.add_column(heading)
-        for row in listing:
-            table.add_row(row["name"], row["what"], row["bound"], row["told"])
-        Console(markup=False, width=None if Console().is_terminal else 140).print(table)
-        click.echo(f"\n{LEGEND}\n`rumormill algorithms NAME` shows an algorithm's parameters.")
+        for model, heading in HEADINGS.items():
+            _print_table(heading, [row for row in listing if row["model"] == model])
+        click.echo(f"{LEGEND}\n`rumormill algorithms NAME` shows an algorithm's parameters.")
+
+
+def _print_table(heading: str, rows: list[dict[str, str]]) -> None:
+    table = Table(box=None, pad_edge=False)
+    table.add_column(heading, no_wrap=True, style="bold")
+    for column in "what", "bound in rounds", "nodes are told":
+        table.add_column(column)
+    for row in rows:
+        table.add_row(row["name"], row["what"], row["bound"], row["told"])
+    Console(markup=False, width=None if Console().is_terminal else 140).print(table, "")
 
 
 def _describe(name: str) -> dict[str, str]:
     declared = declaration_of(CATALOG[name])
-    facts = {"name": name, "what": declared.summary, "bound": declared.formula, "told": declared.told}
-    return facts | {"parameters": ", ".join(declared.parameters) or "none"}
+    facts = {"name": name, "what": declared.summary, "model": declared.model, "bound": declared.formula}
+    return facts | {"told": declared.told, "parameters": ", ".join(declared.parameters) or "none"}

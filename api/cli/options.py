@@ -12,6 +12,7 @@ from rumormill.coordinator.network import Label
 from rumormill.node import Algorithm
 from rumormill.topologies import Topology
 
+from ..checks import check_named
 from ..errors import OptionError
 from ..planning.fault_specs import FORMS, find_label, parse_fault, parse_request
 from ..planning.options import RUN_OPTIONS, literal, parse_k, parse_until
@@ -108,7 +109,7 @@ def by_label(texts: Iterable[str], form: str, labels: Collection[Label]) -> dict
 
 
 def parse_check(text: str) -> Callable[..., Any]:
-    return load_function(text)
+    return load_function(text) if names_code(text) else check_named(text)
 
 
 def parse_algorithm(text: str) -> str | Algorithm:

@@ -16,6 +16,7 @@ from rumormill.node.algorithms.round_robin import round_robin
 from rumormill.node.algorithms.template import template
 from rumormill.node.algorithms.tree import tree
 from rumormill.node.algorithms.tree_lean import tree_lean
+from rumormill.node.programs import PROGRAMS
 
 CATALOG: dict[str, Algorithm] = {
     "tree": tree,
@@ -33,4 +34,5 @@ CATALOG: dict[str, Algorithm] = {
     "push-pull": push_pull,
     "quasirandom": quasirandom,
     "local": local,
+    **PROGRAMS,
 }

@@ -1,8 +1,7 @@
 """Breadth-first layers: each node outputs its distance from a root."""
 
-from rumormill.node import Parameter, declare
+from rumormill.node import LocalNode, Parameter, declare
 from rumormill.node.programs.leader import elect
-from rumormill.node.programs.local_node import LocalNode
 
 
 async def bfs(node: LocalNode, root: int | None = None) -> int | None:

@@ -1,7 +1,6 @@
 """Leader election: the smallest UID of each component wins, in O(diameter) steps, with no need for n."""
 
-from rumormill.node import declare
-from rumormill.node.programs.local_node import LocalNode
+from rumormill.node import LocalNode, declare
 
 
 async def leader(node: LocalNode) -> int:
@@ -18,6 +17,12 @@ async def elect(node: LocalNode, rank: int) -> tuple[int, int]:
     """
     best, distance, parent, covered, decided = rank, 0, None, False, False
     while not decided:
+        node.state = {
+            "role": "covered" if covered else "spreading",
+            "best": best,
+            "distance": distance,
+            "parent": parent,
+        }
         inbox = await node.step((best, distance, parent, covered, False))
         covered = True
         for sender, (their_best, their_distance, their_parent, their_covered, their_news) in inbox:
@@ -27,6 +32,7 @@ async def elect(node: LocalNode, rank: int) -> tuple[int, int]:
                 best, distance, parent = their_best, their_distance + 1, sender
             decided |= their_news
         decided |= covered and parent is None
+    node.state |= {"role": "root" if parent is None else "decided"}
     await node.step((best, distance, parent, covered, True))
     return best, distance
 

@@ -34,13 +34,17 @@ def ratio(work: str, seen: float, most: float, detail: str = "") -> Row:
     return Row(work, f"{seen:.2f} × {detail}".strip(), f"at most {most:g}", seen <= most)
 
 
-def floor(topology: str, most: float, gigabytes: float | None = None, repeats: int = 3) -> Iterator[Row]:
-    seen, name = measure("against_floor", topology, repeats), os.path.basename(topology)
+def floor(
+    topology: str, most: float, gigabytes: float | None = None, repeats: int = 3, algorithm: str = "tree"
+) -> Iterator[Row]:
+    seen, name = measure("against_floor", topology, repeats, algorithm), os.path.basename(topology)
     detail = f"floor ({seen['run']:.1f} s against {seen['floor']:.1f} s, {seen['rounds']} rounds)"
-    yield ratio(f"tree, {name}", seen["ratio"], most, detail)
+    yield ratio(f"{algorithm}, {name}", seen["ratio"], most, detail)
     if gigabytes:
         peak = seen["peak"] / 1e9
-        yield Row(f"tree, {name}, peak memory", f"{peak:.2f} GB", f"under {gigabytes:g}", peak < gigabytes)
+        yield Row(
+            f"{algorithm}, {name}, peak memory", f"{peak:.2f} GB", f"under {gigabytes:g}", peak < gigabytes
+        )
 
 
 def messages() -> Iterator[Row]:
@@ -77,6 +81,17 @@ def extras() -> Iterator[Row]:
     yield ratio("writing a trace, regular:4096,8", seen["trace"], 1.5, "the plain time a round")
 
 
+def quiet() -> Iterator[Row]:
+    seen = measure("against_tree", "regular:4096,8", 5, "quiet")["ratio"]
+    yield Row("quiet, regular:4096,8", f"{seen:.2f} × tree's CPU time", "at most 1/3", seen <= 1 / 3)
+
+
+def local() -> Iterator[Row]:
+    seconds = median(measure("alone", "path:200", "greedy-coloring")["run"] for _ in range(3))
+    yield Row("greedy-coloring, path:200", f"{seconds:.2f} s", "under 1", seconds < 1)
+    yield from floor("cycle:100000", 4, algorithm="cole-vishkin")
+
+
 def startup() -> Iterator[Row]:
     def seconds(*command: str | Path) -> float:
         start = time.perf_counter()
@@ -104,6 +119,8 @@ PARTS: dict[str, Callable[[], Iterator[Row]]] = {
     "messages": messages,
     "scaling": scaling,
     "extras": extras,
+    "quiet": quiet,
+    "local": local,
     "startup": startup,
     "million": million,
 }

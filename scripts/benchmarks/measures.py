@@ -43,13 +43,13 @@ async def floor(tasks: int, rounds: int) -> None:
             nursery.start_soon(bare)
 
 
-def against_floor(topology: str, repeats: str) -> dict[str, Any]:
+def against_floor(topology: str, repeats: str, algorithm: str = "tree") -> dict[str, Any]:
     """Run and floor take turns, so that a busy spell of the machine hits both."""
     graph, runs, floors, rounds = load(topology), [], [], 0
 
     def run() -> None:
         nonlocal rounds
-        result = rm.run(graph, "tree")
+        result = rm.run(graph, algorithm)
         result.check()
         rounds = result.rounds
 
@@ -86,11 +86,20 @@ def extras(topology: str, repeats: str) -> dict[str, Any]:
     return {"loss": median(loss), "trace": median(trace)}
 
 
-def alone(topology: str) -> dict[str, Any]:
+def against_tree(topology: str, repeats: str, algorithm: str) -> dict[str, Any]:
+    graph = load(topology)
+
+    def seconds(name: str) -> float:
+        return cpu(lambda: rm.run(graph, name).check())
+
+    return {"ratio": median(seconds(algorithm) / seconds("tree") for _ in range(int(repeats)))}
+
+
+def alone(topology: str, algorithm: str = "tree") -> dict[str, Any]:
     """One run. Its memory is the peak less what Python and the graph took before it."""
     graph, results = load(topology), []
     before = peak_bytes()
-    seconds = cpu(lambda: results.append(rm.run(graph, "tree")))
+    seconds = cpu(lambda: results.append(rm.run(graph, algorithm)))
     results[0].check()
     return {"run": seconds, "rounds": results[0].rounds, "peak": peak_bytes(), "added": peak_bytes() - before}
 

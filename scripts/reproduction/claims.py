@@ -172,6 +172,11 @@ CLAIMS = [
     Claim("Theorem 5.1, `tree`", "L iterations", figure("iterations", "tree", lambda L: L)),
     Claim("Theorem 5.1, `tree`", "2L(L+1) rounds", figure("rounds", "tree", lambda L: 2 * L * (L + 1))),
     Claim("Theorem 5.1, `tree-lean`", "L(L+1) rounds", figure("rounds", "tree-lean", lambda L: L * (L + 1))),
+    Claim(
+        "`quiet`, until silent",
+        "L(L+1) rounds",
+        figure("rounds", "quiet", lambda L: L * (L + 1), until="silent"),
+    ),
     Claim("Theorem 5.1, symmetry", "none heard one way", symmetry, most_nodes=300),
     Claim("Lemma 5.2, PUSH", "none of a tree missed", pipelining, most_nodes=300),
     Claim("Spanner, Algorithms 3 and 4", "nL edges", partial(spanner, False), most_nodes=300),

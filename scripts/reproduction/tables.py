@@ -7,6 +7,7 @@ from math import inf
 from statistics import linear_regression, mean
 
 import click
+import local_cost
 import tolerance
 from claims import CLAIMS
 from rich.console import Console
@@ -15,6 +16,7 @@ from rich.progress import track
 import rumormill as rm
 
 BARBELLS = (16, 32, 64, 128)
+QUIET = ("karate", "grid:32x32", "hypercube:8", "scale-free:4096,3", "regular:4096,8")
 
 
 def networks() -> list[str]:
@@ -82,6 +84,35 @@ def faults(pool: Executor) -> bool:
     return True
 
 
+def against_tree(network: str) -> list[list[str]]:
+    graph, rows = rm.load(network), []
+    for name, result in [
+        ("`tree`", rm.run(graph, "tree")),
+        ("`quiet`", rm.run(graph, "quiet")),
+        ("`quiet`, until silent", rm.run(graph, "quiet", until="silent")),
+    ]:
+        result.check()
+        figures = result.rounds, result.calls, result.rumors_carried, result.largest_message
+        rows.append(["" if rows else f"`{network}`", name, *(f"{figure:,}" for figure in figures)])
+    return rows
+
+
+def quiet(pool: Executor) -> bool:
+    head = ["Network", "Run", "Rounds", "Calls", "Rumors carried", "Largest message, bytes"]
+    show(head, (row for rows in pool.map(against_tree, QUIET) for row in rows))
+    return True
+
+
+def local(pool: Executor) -> bool:
+    costs = list(pool.map(local_cost.cost, local_cost.SIZES))
+    show(["n", "Links, once", "A step", "Each neighbor in turn"], (list(map(str, cost)) for cost in costs))
+    local_cost.draw(costs)
+    return True
+
+
+PARTS = {"paper": paper, "faults": faults, "quiet": quiet, "local": local}
+
+
 def show(head: list[str], rows: Iterable[list[str]]) -> None:
     table = [head, *rows]
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
@@ -91,11 +122,17 @@ def show(head: list[str], rows: Iterable[list[str]]) -> None:
 
 
 @click.command(context_settings={"help_option_names": ["-h", "--help"]})
-@click.argument("part", type=click.Choice(["paper", "faults"]), default="paper")
+@click.argument("part", type=click.Choice(list(PARTS)), default="paper")
 def main(part: str) -> None:
-    """Measure the paper's claims, or what each algorithm tolerates. Exits 1 if a proven bound is broken."""
+    """Measure the paper's claims. Exits 1 if a proven bound is broken.
+
+    \b
+    faults  what each algorithm tolerates
+    quiet   quiet gossip against tree
+    local   what a LOCAL step costs over gossip; redraws docs/images/local-step.png
+    """
     with ProcessPoolExecutor() as pool:
-        sys.exit(0 if (paper if part == "paper" else faults)(pool) else 1)
+        sys.exit(0 if PARTS[part](pool) else 1)
 
 
 if __name__ == "__main__":

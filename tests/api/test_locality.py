@@ -23,7 +23,8 @@ PRIMES = [2, 3, 5, 7]
 @pytest.mark.parametrize("algorithm", CATALOG)
 def test_every_built_in_is_local(algorithm):
     faults = [rm.Loss(0.1), rm.Crash(1, at=2, until=4, forget=True)]
-    result = rm.check_local("cycle:5", algorithm, k=2, faults=faults, max_rounds=80)
+    root = {"root": 0} if algorithm in ("convergecast", "bellman-ford") else {}
+    result = rm.check_local("cycle:5", algorithm, k=2, faults=faults, max_rounds=80, **root)
     assert result.rounds > 0
 
 

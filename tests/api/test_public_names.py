@@ -48,6 +48,7 @@ PUBLIC = {
     "Wrong",
     "arun",
     "check_local",
+    "checks",
     "declare",
     "explore",
     "explore_all",

@@ -8,10 +8,12 @@ from hypothesis import strategies as st
 
 import model
 import rumormill as rm
+from rumormill.node.programs import PROGRAMS
 from rumormill.planning.catalog import CATALOG
 from rumormill.testing import scenarios
 
-BROADCASTS = pytest.mark.parametrize("algorithm", [name for name in CATALOG if name != "local"])
+GOSSIP = [name for name in CATALOG if name not in PROGRAMS]
+BROADCASTS = pytest.mark.parametrize("algorithm", [name for name in GOSSIP if name != "local"])
 
 
 def patchwork():
@@ -47,7 +49,7 @@ def test_a_single_node_needs_no_rounds(algorithm, k):
     assert (result.ok, result.rounds, result.calls) == (True, 0, 0)
 
 
-@pytest.mark.parametrize("algorithm", CATALOG)
+@pytest.mark.parametrize("algorithm", GOSSIP)
 @settings(max_examples=20)
 @given(scenario=scenarios(), k=st.sampled_from([1, 2, "all"]))
 def test_under_any_faults_it_ends_with_a_true_status(algorithm, scenario, k):

@@ -8,7 +8,7 @@ from rumormill.node.programs import PROGRAMS
 GRAPHS = [*model.random_graphs(12, most=24), nx.path_graph(1), model.vector_graph("half-replay-fails-k2")]
 
 
-@pytest.mark.parametrize("program", PROGRAMS)
+@pytest.mark.parametrize("program", ["bfs", "leader", "mis"])
 def test_outputs_equal_a_direct_execution_at_2_log_n_rounds_a_step(program):
     for seed, graph in enumerate(GRAPHS):
         direct, L = model.run_local(graph, PROGRAMS[program], seed), max(1, model.log(len(graph)))

@@ -1,0 +1,221 @@
+"""Ready checks of a run's outputs: `rm.run(graph, program, check=rm.checks.coloring(3))`.
+
+A check judges the network that is left, as the goal does: the honest survivors, and the edges between them
+that are not cut for ever. A survivor with no output fails every check.
+"""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from enum import Enum
+from numbers import Real
+from reprlib import repr as brief
+from typing import Any, Never, NoReturn, TypeAlias
+
+import networkx as nx
+
+from rumormill.coordinator.network import Label, is_whole
+from rumormill.topologies import Graph
+
+from .errors import OptionError, Wrong
+from .running.state import State
+from .words import counted, listed, suggestion
+
+__all__ = ["agreement", "coloring", "leader", "matching", "mis"]
+
+Outputs: TypeAlias = dict[Label, Any]  # of the survivors, in order of UID
+
+
+@dataclass(frozen=True, repr=False)
+class Check:
+    """Called with a Result, it returns True or raises an AssertionError whose `witness` lists labels."""
+
+    name: str
+    arguments: tuple[int, ...] = ()
+
+    def __call__(self, result: State) -> bool:
+        __tracebackhide__ = True
+        survivors, unfinished, given = result.survivors, result.unfinished, result.outputs
+        outputs = {v: _plain(given[v]) for v in given if v in survivors}
+        if late := [v for v in outputs if v in unfinished]:
+            _fail(f"no output from {counted(len(late), 'node')} that never finished: {_names(late)}", *late)
+        JUDGES[self.name](result, outputs, *self.arguments)
+        return True
+
+    @property
+    def spec(self) -> str:
+        """As the shell takes it."""
+        return ":".join([self.name, *map(str, self.arguments)])
+
+    @property
+    def __name__(self) -> str:
+        """Reports name a function by this, in code that is to be pasted."""
+        return repr(self)
+
+    def __repr__(self) -> str:
+        return f"rm.checks.{self.name}({', '.join(map(str, self.arguments))})"
+
+
+def coloring(colors: int | None = None) -> Check:
+    """Neighbors output different colors, and at most `colors` are used. A color is a number or a name."""
+    if isinstance(colors, State):
+        return _made("coloring", colors)
+    if colors is not None and (not is_whole(colors) or colors < 1):
+        raise OptionError(f"the number of colors must be a whole number, 1 or more, not {colors!r}.")
+    return Check("coloring", () if colors is None else (int(colors),))
+
+
+def mis(*nothing: Never) -> Check:
+    """The nodes that output True are a maximal independent set. The others output False."""
+    return _made("mis", *nothing)
+
+
+def matching(*nothing: Never) -> Check:
+    """Each node outputs its mate's UID or None, and no two neighbors are both single."""
+    return _made("matching", *nothing)
+
+
+def leader(*nothing: Never) -> Check:
+    """In each component, exactly one node outputs True. The others output False."""
+    return _made("leader", *nothing)
+
+
+def agreement(*nothing: Never) -> Check:
+    """All nodes output the same value, and it is not None."""
+    return _made("agreement", *nothing)
+
+
+def check_named(text: str) -> Check:
+    """The check that the shell names, as in `--check coloring:3`."""
+    name, colon, number = (part.strip() for part in text.lower().partition(":"))
+    if name not in JUDGES:
+        hint = suggestion(name, JUDGES) or f" Give {', '.join(JUDGES)} or FILE.py:FUNCTION."
+        raise OptionError(f"there is no check named {name!r}.{hint}")
+    if not colon:
+        return Check(name)
+    if name != "coloring" or not number.isdecimal():
+        form = "coloring, or coloring:3 for at most 3 colors" if name == "coloring" else f"just {name}"
+        raise OptionError(f"cannot read the check {text!r}. Write {form}.")
+    return coloring(int(number))
+
+
+def _made(name: str, *arguments: object) -> Check:
+    """`check=rm.checks.mis`, with no brackets, ends here with the Result for an argument."""
+    if arguments:
+        raise OptionError(f"call it with no argument to make the check: check=rm.checks.{name}().")
+    return Check(name)
+
+
+def _coloring(result: State, outputs: Outputs, colors: int | None = None) -> None:
+    _require(outputs, _is_color, "a color: a number, a string or a tuple of them")
+    for u, v in _left(result, outputs).edges:
+        if outputs[u] == outputs[v]:
+            _fail(f"neighbors {u!r} and {v!r} both have color {brief(outputs[u])}", u, v)
+    first: dict[Hashable, Label] = {}
+    for v, color in outputs.items():
+        first.setdefault(color, v)
+    if colors is not None and len(first) > colors:
+        examples = listed([f"{brief(color)} at node {v!r}" for color, v in first.items()], 6)
+        _fail(
+            f"{len(first):,} colors are used, not {colors}: {examples}", *list(first.values())[: colors + 1]
+        )
+
+
+def _mis(result: State, outputs: Outputs) -> None:
+    _require(outputs, _is_bool, "True or False")
+    graph = _left(result, outputs)
+    for u, v in graph.edges:
+        if outputs[u] and outputs[v]:
+            _fail(f"neighbors {u!r} and {v!r} are both in the set", u, v)
+    for v in graph:
+        if not outputs[v] and not any(outputs[u] for u in graph[v]):
+            _fail(f"the set is not maximal: neither {v!r} nor any neighbor that it has left is in it", v)
+
+
+def _matching(result: State, outputs: Outputs) -> None:
+    labels, graph = result.labels, _left(result, outputs)
+    _require(outputs, lambda uid: uid is None or (is_whole(uid) and uid in labels), "a node's UID or None")
+    mates = {v: labels[uid] for v, uid in outputs.items() if uid is not None}
+    for v, mate in mates.items():
+        if not graph.has_edge(v, mate):
+            why = "is not its neighbor"
+            if result.graph.has_edge(v, mate):
+                why = "is cut off from it" if mate in outputs else "is no honest survivor"
+            _fail(f"node {v!r} is matched with {mate!r}, which {why}", v, mate)
+        if outputs[mate] != result.uids[v]:
+            other = f"is matched with {mates[mate]!r}" if mate in mates else "is single"
+            _fail(f"node {v!r} is matched with {mate!r}, which {other}", v, mate)
+    for u, v in graph.edges:
+        if u not in mates and v not in mates:
+            _fail(f"the matching is not maximal: neighbors {u!r} and {v!r} are both single", u, v)
+
+
+def _leader(result: State, outputs: Outputs) -> None:
+    _require(outputs, _is_bool, "True or False. If nodes output the leader's UID, check for agreement")
+    for component in nx.connected_components(_left(result, outputs)):
+        members = sorted(component, key=result.uids.__getitem__)
+        leaders = [v for v in members if outputs[v]]
+        if not leaders:
+            _fail(f"there is no leader in the component of {_names(members)}", *members)
+        if len(leaders) > 1:
+            _fail(f"one component has {len(leaders):,} leaders: {_names(leaders)}", *leaders)
+
+
+def _agreement(result: State, outputs: Outputs) -> None:
+    _require(outputs, lambda value: value is not None and value == value, "a value to agree on")
+    first = next(iter(outputs), None)
+    for v, value in outputs.items():
+        if value != outputs[first]:
+            _fail(f"node {first!r} output {brief(outputs[first])}, but {v!r} output {brief(value)}", first, v)
+
+
+JUDGES: dict[str, Callable[..., None]] = {
+    "coloring": _coloring,
+    "mis": _mis,
+    "matching": _matching,
+    "leader": _leader,
+    "agreement": _agreement,
+}
+
+
+def _left(result: State, outputs: Outputs) -> Graph:
+    """Built in order of UID, so that the witness does not depend on how the network was written down."""
+    graph, uids = result.graph, result.uids
+    left: Graph = nx.Graph()
+    left.add_nodes_from(outputs)
+    left.add_edges_from(
+        (u, v) for u in outputs for v in sorted(graph[u], key=uids.__getitem__) if v in outputs
+    )
+    left.remove_edges_from(result.severed)
+    return left
+
+
+def _require(outputs: Outputs, well_formed: Callable[[Any], bool], wanted: str) -> None:
+    for v, output in outputs.items():
+        if not well_formed(output):
+            did = "gave no output" if output is None else f"output {brief(output)}"
+            _fail(f"node {v!r} {did}. It should be {wanted}", v)
+
+
+def _is_color(value: Any) -> bool:
+    """An object that equals only itself, or NaN, would differ from every neighbor's."""
+    if isinstance(value, tuple | frozenset):
+        return all(map(_is_color, value))
+    return isinstance(value, Real | str | bytes | Enum) and value == value
+
+
+def _is_bool(value: Any) -> bool:
+    return isinstance(value, bool)
+
+
+def _plain(value: Any) -> Any:
+    """NumPy's values as Python's."""
+    return value.tolist() if type(value).__module__ == "numpy" and hasattr(value, "tolist") else value
+
+
+def _names(labels: list[Label]) -> str:
+    return listed(list(map(repr, labels)), 5)
+
+
+def _fail(text: str, *witness: Label) -> NoReturn:
+    __tracebackhide__ = True
+    raise Wrong(text, witness=list(witness))
