@@ -20,11 +20,12 @@ from .delivery import Call, Parcel
 from .faults import Outages
 from .faults.base import BEYOND_PATIENCE
 from .faults.injector import Injector, Log, Mishap
-from .goal import Goal, surviving
-from .host import Host
+from .goal import surviving
+from .host import Host, Posts
 from .models import MODELS
 from .rules import check_calls
 from .setup import Setup, Status
+from .snapshot import Standing
 from .watchdog import Watch, watching
 
 
@@ -117,22 +118,25 @@ class Emulation:
                     host.ask(request[0], number, round, request[2])
         for observer in self.observers:
             observer.waking(self)
-        posts = await host.run(round)
-        try:
-            self.watch.check()
-            if self.model.both_ways:  # in the local model, `send` takes nobody but neighbors
-                check_calls(posts.calls, self.network, round, host.place)
-            if posts.failure:
-                raise posts.failure
-        except NodeFailure:
+        posts = host.pooled(self.checked(await host.run(round)))
+        if posts.failure:
             for observer in self.observers:
                 observer.failed(self)
-            raise
+            raise posts.failure
         self.placed += posts.calls
         self.halted.update(posts.halted)
         self.silent.update(posts.halted)
         for observer in self.observers:
             observer.settled(self)
+
+    def checked(self, posts: Posts) -> Posts:
+        try:
+            self.watch.check()
+            if self.model.both_ways:  # in the local model, `send` takes nobody but neighbors
+                check_calls(posts.calls, self.network, self.round, self.host.place)
+        except NodeFailure as failure:
+            return posts._replace(failure=failure)
+        return posts
 
     def status(self) -> Status | None:
         """How the run ends if it ends here, or None."""
@@ -151,6 +155,11 @@ class Emulation:
 
     def settled(self) -> bool:
         return not self.requests and self.faults.settled(self.round)
+
+    def standing(self) -> Standing:
+        faults, shown = self.faults, self.host.snapshot(self.round)
+        damage = self.survivors, set(self.down), dict(faults.struck), faults.outages.severed
+        return Standing(self.round, self.calls, self.settled(), *damage, shown, self.goal)
 
     # Faults.
 
@@ -186,12 +195,9 @@ class Emulation:
 
     def aim(self, outages: Outages) -> None:
         """Sets the goal for the graph that has survived so far."""
-        setup, self.damage = self.setup, (outages.dead, outages.severed)
+        self.damage = outages.dead, outages.severed
         self.survivors = surviving(self.network.neighbors, *self.damage)
-        self.goal = (
-            None if setup.k is None else Goal(self.survivors, setup.k, setup.source, self.network.base)
-        )
-        self.host.aim(self.survivors, self.goal)
+        self.goal = self.host.aim(self.survivors)
 
     def weigh(self, placed: list[Call], answered: list[Call], whole: list[Call]) -> None:
         """A message counts as sent even if it never arrives. Delivery measures those that do."""

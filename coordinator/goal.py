@@ -14,10 +14,14 @@ from rumormill.node.rumors import _of, _single
 from .network import Adjacency
 
 Base: TypeAlias = Callable[[int], int]  # Network.base
+Balls: TypeAlias = Callable[[Adjacency, int], dict[int, RumorSet]]
 
 
 class Goal:
-    def __init__(self, graph: Adjacency, k: Hops, source: int | None, base: Base) -> None:
+    def __init__(
+        self, graph: Adjacency, k: Hops, source: int | None, base: Base, own_balls: Balls | None = None
+    ) -> None:
+        """A host that has only a share of the nodes finds their balls in its own way."""
         self.graph = graph
         self.wanted: dict[int, RumorSet] | None = None  # for k = 1 the graph itself says it
         if source is not None:
@@ -27,7 +31,7 @@ class Goal:
         elif k == "all" or k >= len(graph):
             self.wanted = components(graph, base)
         elif k > 1:
-            self.wanted, _ = balls(graph, k, base)
+            self.wanted = own_balls(graph, k) if own_balls else balls(graph, k, base)[0]
 
     def lacks(self, uid: int, heard: RumorSet) -> Collection[int]:
         """The rumors that this survivor should have, and has not."""

@@ -19,6 +19,7 @@ from .barrier import BY_UID, Barrier
 from .delivery import Call, Parcel, Traffic, deliver_parcels, parcel
 from .goal import Goal, Watch
 from .models import MODELS
+from .network import Adjacency
 from .places import waiting_place
 from .setup import Setup
 from .snapshot import Copy, Snapshot, uncopied
@@ -33,10 +34,13 @@ class Posts(NamedTuple):
 
 
 class Host:
-    def __init__(self, setup: Setup, nursery: trio.Nursery) -> None:
+    def __init__(self, setup: Setup, nursery: trio.Nursery, share: Iterable[int] | None = None) -> None:
+        """It hosts all the nodes, unless it is given a share of them."""
         self.setup, self.network, self.model = setup, setup.network, MODELS[setup.model]
         self.barrier = Barrier(nursery, self.model.node)
-        self.ports = {uid: self._port(uid, life=0) for uid in self.network.neighbors}
+        self.ports = {
+            uid: self._port(uid, life=0) for uid in (self.network.neighbors if share is None else share)
+        }
         self.unborn = set(self.ports)  # these start from the beginning when they are next up
         self.woken: list[Port] = []  # about to run
         self.ran: list[Port] = []  # in the last turn
@@ -120,9 +124,20 @@ class Host:
             failure = rules.failure(label, troubled.round, troubled.trouble or "", place)
         return Posts(self.model.placed(sound), [port.uid for port in unusual if port.halted], failure)
 
+    def pooled(self, posts: Posts) -> Posts:
+        """These posts, which have been checked, together with those of any other hosts."""
+        return posts
+
     # How things stand.
 
-    def aim(self, survivors: Collection[int], goal: Goal | None) -> None:
+    def aim(self, survivors: Adjacency) -> Goal | None:
+        """Sets the goal, if the run has one."""
+        setup = self.setup
+        goal = None if setup.k is None else Goal(survivors, setup.k, setup.source, self.network.base)
+        self.watch_for(goal, survivors)
+        return goal
+
+    def watch_for(self, goal: Goal | None, survivors: Collection[int]) -> None:
         ports = self.ports
         self._unfinished = Watch(survivors, lambda uid: not ports[uid].report.finished)
         self._lacking = Watch(survivors, lambda uid: goal and goal.lacks(uid, ports[uid].report.rumors))

@@ -2,14 +2,17 @@
 
 import copy
 import pickle
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 from rumormill.node import RumorSet
 from rumormill.node.port import Link, Port
 from rumormill.node.wire import Unsendable, pack, unpack
 
-from .delivery import Traffic
+from .delivery import Call, Traffic
+from .faults import Fault
+from .goal import Goal
 
 
 class Copy:
@@ -86,3 +89,18 @@ class Snapshot:
             self.iterations = count if self.iterations is None else max(self.iterations, count)
         if report.steps is not None:
             self.steps = max(self.steps or 0, report.steps)
+
+
+class Standing(NamedTuple):
+    """How a run stands at one barrier. It needs neither the coordinator nor a host any more."""
+
+    round: int
+    calls: int
+    settled: bool
+    survivors: Collection[int]
+    down: set[int]
+    struck: dict[Fault, int]
+    severed: set[Call]
+    shown: Snapshot
+    goal: Goal | None
+    missing: Mapping[int, Collection[int]] | None = None  # in place of the goal, where hosts have applied it

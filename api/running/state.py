@@ -10,7 +10,7 @@ import networkx as nx
 from rumormill.coordinator.emulation import Emulation
 from rumormill.coordinator.faults import Fault
 from rumormill.coordinator.network import Label, Network
-from rumormill.coordinator.snapshot import Copy, uncopied
+from rumormill.coordinator.snapshot import Copy, Standing, uncopied
 from rumormill.node.wire import unpack
 from rumormill.topologies import Graph
 
@@ -49,17 +49,18 @@ class ByLabel(Mapping[Label, T], Generic[T]):
 class State:
     """A snapshot between two rounds. It is what an invariant sees, and a Result is the last one."""
 
-    def __init__(self, job: Job, emulation: Emulation) -> None:
-        self._job, self._network = job, emulation.network
-        self._goal, self._survivors = emulation.goal, emulation.survivors
-        self._settled = emulation.settled()
-        self._shown = shown = emulation.host.snapshot(emulation.round)
+    def __init__(self, job: Job, run: Emulation | Standing) -> None:
+        now = run if isinstance(run, Standing) else run.standing()
+        self._job, self._network = job, job.setup.network
+        self._goal, self._missing, self._survivors = now.goal, now.missing, now.survivors
+        self._settled = now.settled
+        self._shown = shown = now.shown
         self._unfinished = [uid for uid in shown.unfinished if uid in self._survivors]
-        self.rounds: int = emulation.round
+        self.rounds: int = now.round
         """Rounds run so far."""
         self.steps: int | None = self.rounds if job.setup.model == "local" else shown.steps
         """The steps of a LOCAL program, whether it runs directly or over gossip."""
-        self.calls: int = emulation.calls
+        self.calls: int = now.calls
         """Calls placed, answered or not. In the local model, messages sent."""
         self.bytes: int = shown.traffic.bytes
         """msgpack bytes delivered."""
@@ -67,13 +68,11 @@ class State:
         """In bytes, of all that were sent."""
         self.rumors_carried: int = shown.traffic.rumors
         """The sizes of all rumor sets delivered, summed."""
-        self.down: set[Label] = self._labels(emulation.down)
+        self.down: set[Label] = self._labels(now.down)
         """The nodes that are crashed at this moment."""
-        self.struck: dict[Fault, int] = dict(emulation.faults.struck)
+        self.struck: dict[Fault, int] = now.struck
         """Each fault that has struck, and how many nodes, edges, calls or messages it has hit."""
-        self.severed: set[tuple[Label, Label]] = {
-            (self.labels[u], self.labels[v]) for u, v in emulation.faults.outages.severed
-        }
+        self.severed: set[tuple[Label, Label]] = {(self.labels[u], self.labels[v]) for u, v in now.severed}
         """The edges that are cut for ever."""
 
     @property
@@ -179,10 +178,14 @@ class State:
         return graph
 
     @cached_property
-    def _lacking(self) -> dict[int, None]:
+    def _lacking(self) -> Collection[int]:
+        if self._missing is not None:
+            return self._missing
         return dict.fromkeys(filter(self._lacks, self._survivors))
 
     def _lacks(self, uid: int) -> Collection[int]:
+        if self._missing is not None:
+            return self._missing.get(uid, ())
         return self._goal.lacks(uid, self._shown.rumors[uid]) if self._goal else ()
 
     def _copy(self, what: str, uid: int, copy: Copy | None) -> Any:
