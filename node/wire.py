@@ -21,7 +21,7 @@ _unpackb, _new_tuple, _Extension = msgpack.unpackb, tuple.__new__, msgpack.ExtTy
 
 def carry_rumors(rumors: RumorSet) -> tuple[RumorSet, int, int]:
     """What arrives when a set is sent, its bytes and its rumors. A set cannot change, so once is enough."""
-    if rumors._carried is None:
+    if (carried := rumors._carried) is None:
         if rumors._payloads:
             packed, _, count = pack(rumors)
             copy = unpack(packed)
@@ -33,8 +33,8 @@ def carry_rumors(rumors: RumorSet) -> tuple[RumorSet, int, int]:
                 base, bits = SPARSE, bitmap(base, bits)  # like the sets that it is going to meet
             copy = _make(base, bits, None)
         rumors._base, rumors._bits = copy._base, copy._bits  # the same UIDs, so keep them once
-        rumors._carried = copy, len(packed), count
-    return rumors._carried
+        rumors._carried = carried = copy, len(packed), count
+    return carried
 
 
 def _lower(rumors: RumorSet, seen: Seen) -> Any:

@@ -55,6 +55,13 @@ def test_the_short_cut_for_rumor_sets_is_the_same_crossing(rumors):
     assert (size, count) == (len(pack(rumors)[0]), pack(rumors)[2])
 
 
+def test_counts_the_rumors_of_every_set_in_a_message_but_not_of_payloads():
+    one = _single(3, 0, pack(_single(4, 0))[0])
+    two = one | _single(9000, SPARSE)
+    assert pack({"a": [one, (two, two)], one: 5})[2] == 6
+    assert carry_rumors(two)[2] == 2
+
+
 @pytest.mark.parametrize(
     ("value", "immutable"),
     [
