@@ -19,8 +19,10 @@ def listed(items: Collection[object], most: int = 8) -> str:
 
 
 def suggestion(word: object, known: Iterable[str]) -> str:
-    close = get_close_matches(str(word), list(known), n=1)
-    return f" Did you mean {close[0]!r}?" if close else ""
+    """A question that names the nearest known word, in any letter case, with a space in front; or nothing."""
+    spelt = {name.lower(): name for name in known}
+    close = get_close_matches(str(word).lower(), spelt, n=1)
+    return f" Did you mean {spelt[close[0]]!r}?" if close else ""
 
 
 def steady_repr(value: object) -> str:

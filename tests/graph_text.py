@@ -1,5 +1,8 @@
 """Graphs in a form that a test can spell out and compare."""
 
+import ast
+import re
+
 
 def spelt(graph):
     """Such as "a-b b-c d": the edges and then the isolated nodes, sorted."""
@@ -10,3 +13,10 @@ def spelt(graph):
 
 def noted(topology, words):
     return any(words in note for note in topology.notes)
+
+
+def suggested(error):
+    """The reading options that an error offers."""
+    calls = re.findall(r"\n  --.*? (\(\w+=.*?\)) gives", str(error))
+    keywords = (ast.parse(f"f{call}", mode="eval").body.keywords for call in calls)
+    return [{word.arg: ast.literal_eval(word.value) for word in words} for words in keywords]

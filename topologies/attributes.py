@@ -78,7 +78,7 @@ def put_on_edges(graph: Graph, edges: Iterable[Edge], options: Options) -> list[
             differ = f"{counted(len(disputed), 'edge')} given more than once, with different {quoted(name)}"
             if asked is not True and not options.merge:
                 raise BadTopology(
-                    f"it has {differ}: {example}. Say which value to keep, as in {option('merge', 'min')}; "
+                    f"it has {differ}: {example}. Say which value to keep, as in {option(merge='min')}; "
                     "the others are max, sum, mean, first and last."
                 )
         if not all(isinstance(x, Real) for _, _, values in merged.values() for x in values):

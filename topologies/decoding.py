@@ -6,7 +6,7 @@ import unicodedata
 
 from . import limits
 from .model import BadTopology
-from .phrases import option
+from .phrases import option, quoted
 
 _MARKS = [  # UTF-32 first: its little-endian mark begins with that of UTF-16
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -18,13 +18,12 @@ _MARKS = [  # UTF-32 first: its little-endian mark begins with that of UTF-16
 _DECLARED = re.compile(rb"""\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""", re.I)
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _FENCE = re.compile(r"\s*```[\w-]* *\n")
-_REMEDY = f"Name its encoding, as in {option('encoding', 'cp1250')}."
 
 
 def decode(data: bytes, encoding: str | None) -> tuple[str, list[str]]:
     """The text, and notes on what was assumed."""
-    encoding = encoding or _marked(data)
-    notes = []
+    notes: list[str] = []
+    encoding = encoding or _marked(data) or _declared(data, notes)
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
@@ -33,12 +32,14 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, list[str]]:
         _refuse_binary(_unify(data[:4096].decode(encoding or "latin-1", "replace")))
         byte = f"byte 0x{data[error.start]:02x}"
         if encoding:
-            raise BadTopology(f"{byte} is not {encoding} text. {_REMEDY}", line) from None
+            raise BadTopology(f"{byte} is not {encoding} text.{_remedy(data)}", line) from None
         text = data.decode("cp1252", "replace")
         if "\ufffd" in text or _partly_utf8(data):
             problem = f"{byte} is not UTF-8, nor is the whole file Windows-1252."
-            raise BadTopology(f"{problem} {_REMEDY}", line) from None
-        notes.append(f"Assumed Windows-1252, as line {line} is not UTF-8. If names look wrong: {_REMEDY}")
+            raise BadTopology(f"{problem}{_remedy(data)}", line) from None
+        notes.append(
+            f"Assumed Windows-1252, as line {line} is not UTF-8. If names look wrong, name its encoding."
+        )
     except UnicodeError as error:
         raise BadTopology(f"it is not {encoding} text ({error}).") from None
 
@@ -64,15 +65,52 @@ def _marked(data: bytes) -> str | None:
     for zeros, others, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
         if zeros.count(0) > max(1, len(zeros) / 4, 10 * others.count(0)):
             return encoding
-    if declared := _DECLARED.match(data[:200]):
-        name = declared[1].decode()
-        try:
-            # An editor may save the file anew and leave the declaration: "UTF-16" that reads as ASCII is not.
-            if "<".encode(name) == b"<" and not name.lower().startswith("utf") and not _partly_utf8(data):
-                return name
-        except (LookupError, UnicodeError):
-            raise BadTopology(f"it declares the unknown encoding {name}. {_REMEDY}", 1) from None
     return None
+
+
+def _declared(data: bytes, notes: list[str]) -> str | None:
+    """The encoding that XML declares, unless an editor has saved the file anew and left the declaration."""
+    if not (declared := _DECLARED.match(data[:200])):
+        return None
+    name = declared[1].decode()
+    try:
+        if "<".encode(name) != b"<" or name.lower().startswith("utf"):  # "UTF-16" that reads as ASCII is not
+            return None
+    except (LookupError, UnicodeError):
+        raise BadTopology(f"it declares the unknown encoding {name}.{_remedy(data)}", 1) from None
+    as_utf8, as_declared = _text(data, "utf-8"), _text(data, name)
+    if as_utf8 is None or as_utf8.isascii():
+        return name
+    # Where a letter takes two bytes, as in GBK, a few may be UTF-8 by chance, but then not of three bytes.
+    if as_declared and len(as_declared) < len(data) and max(as_utf8) < "\u0800":
+        return name
+    notes.append(f"Read it as UTF-8, which it is, though it declares {name}.")
+    return None
+
+
+def _text(data: bytes, encoding: str) -> str | None:
+    try:
+        return data.decode(encoding)
+    except UnicodeError:
+        return None
+
+
+def _remedy(data: bytes) -> str:
+    """Some encodings that the whole file is valid in, with how each spells its first foreign word."""
+    lines = data.splitlines()
+    if 4 * sum(_text(line, "utf-8") is not None for line in lines if not line.isascii()) > sum(
+        not line.isascii() for line in lines
+    ):
+        return " Some of its lines are UTF-8: save all of it in one encoding."
+    found: dict[str, str] = {}
+    for name in ("utf-8", "cp1250", "cp1251", "mac-roman", "gbk", "shift-jis"):
+        if (text := _text(data, name)) and not _CONTROL.search(text):
+            word = re.search(r"\w{0,20}[^\0-\x7f]\w*|\Z", text)
+            found.setdefault(word[0] if word else "", name)
+    shown = "".join(
+        f"\n  {option(encoding=name)} gives {quoted(word or 'plain text')}" for word, name in found.items()
+    )
+    return f" Name its encoding.{shown}"
 
 
 def _partly_utf8(data: bytes) -> bool:

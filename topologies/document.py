@@ -2,11 +2,10 @@
 
 import io
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from .options import Options
-from .tables.rows import Rows, split_rows
 
 
 @dataclass(frozen=True)
@@ -21,15 +20,14 @@ class Document:
         """Enough of the start to tell the format by."""
         return self.text[: 2**18].lstrip()
 
-    @cached_property
-    def rows(self) -> Rows:
-        """The text as a table. Kept, because telling the table's kind needs it as reading does."""
-        return split_rows(self.text, self.options.delimiter)
-
     @property
     def keeping(self) -> bool:
         """Whether attributes are asked for."""
         return bool(self.options.attributes)
+
+    def shortened(self) -> "Document":
+        """The first lines, for judging a long text quickly."""
+        return replace(self, text=self.text[: self.text.find("\n", 2**16) + 1 or None])
 
     def lines(self, comments: tuple[str, ...], blank: bool = False) -> Iterator[tuple[int, str]]:
         """The numbered and stripped lines that are not comments."""

@@ -31,7 +31,9 @@ class Draft:
     both_ways: bool = False
     """Whether it is usual for the format to list each edge at both its ends."""
     dialect: str | None = None
-    """A better name for the format than the table has."""
+    """The format's name, or a better one than the table of formats has."""
+    doubtful: bool = False
+    """Whether it was read only because the user said so."""
     node_data: dict[str, dict[str, Any]] = field(default_factory=dict)
     edge_data: dict[int, Mapping[str, Any]] = field(default_factory=dict)
     """By the edge's place in the file. Readers fill these two only if attributes are asked for."""

@@ -4,14 +4,19 @@ import dataclasses
 import io
 import os
 import sys
+from typing import Any
 
 from . import formats, limits, unpacking
+from .archives import Archive, archive_in
 from .decoding import decode
 from .document import Document
 from .draft import Draft
-from .model import BadTopology, Graph
+from .model import BadTopology, Graph, NoNetwork
 from .options import Options
-from .phrases import option
+from .phrases import quoted, some
+from .remedies import add_remedies
+
+_MOST_TRIED = 8  # members of an archive
 
 
 def read_file(path: str | None, format: str | None, options: Options) -> tuple[Graph, str, list[str]]:
@@ -19,32 +24,81 @@ def read_file(path: str | None, format: str | None, options: Options) -> tuple[G
     format = None if format is None else formats.named(format)
     if format == "tsv" and not options.delimiter:
         options = dataclasses.replace(options, delimiter="\t")
-    draft, format, notes = _draft(path, format, options)  # the text is freed before the graph is built
-    graph, more = draft.build(options)
-    return graph, draft.dialect or format, notes + more
+    draft = _advised(_bytes(path), path or "", format, options)  # the text is freed before the graph is built
+    graph, notes = draft.build(options)
+    return graph, draft.dialect or "", notes
 
 
-def _draft(path: str | None, format: str | None, options: Options) -> tuple[Draft, str, list[str]]:
-    text, notes = decode(_bytes(path), options.encoding)
+def _advised(data: bytes, name: str, format: str | None, options: Options) -> Draft:
+    def again(more: dict[str, Any]) -> Draft:
+        given = Options.checked(
+            dataclasses.asdict(options) | {k: v for k, v in more.items() if k != "format"}
+        )
+        return _draft(data, name, more.get("format", format), given)
+
+    try:
+        return _draft(data, name, format, options)
+    except BadTopology as error:
+        add_remedies(error.with_traceback(None), again)  # its frames hold the rows
+        raise
+
+
+def _draft(data: bytes, name: str, format: str | None, options: Options, depth: int = 0) -> Draft:
+    if archive := archive_in(data):
+        if depth > archive.sheets:
+            raise BadTopology("this is an archive inside an archive. Unpack the outer one.")
+        return _from_archive(archive, format, options, depth)
+    text, notes = decode(data, options.encoding)
+    if options.member is not None:
+        notes.append("Ignored the member, as this is no archive or workbook.")
     if options.skip:  # blanked, so that lines keep their numbers
         *skipped, rest = (text + "\n").split("\n", min(options.skip, len(text) + 1))
         text = "\n" * len(skipped) + rest[:-1]
     if not text or text.isspace():
-        raise BadTopology("nothing is left after the lines to skip." if options.skip else "it is empty.")
-    document = Document(text, _suffix(path or ""), options)
+        raise NoNetwork("nothing is left after the lines to skip." if options.skip else "it is empty.")
+    draft = formats.read(Document(text, _suffix(name), options), format)
+    draft.notes[:0] = notes
+    return draft
 
-    format = format or formats.by_mark(document)
-    only_by_name = None if format else formats.by_suffix(document)
-    format = format or only_by_name or formats.by_shape(document)
-    if options.shapes_table and format not in formats.TABLES:
-        notes.append(f"Ignored the options for tables, as this is {format}.")
-    try:
-        return formats.FORMATS[format].read(document), format, notes
-    except BadTopology as error:
-        if only_by_name and format not in formats.TABLES:
-            doubt = f"It was read as {format} for its name; for another, say {option('format', 'edgelist')}."
-            raise BadTopology(f"{error.problem} {doubt}", error.line) from None
-        raise
+
+def _from_archive(archive: Archive, format: str | None, options: Options, depth: int) -> Draft:
+    """The one graph in it. A member that is refused may be a graph too, unless it plainly is none."""
+    names = archive.candidates() if options.member is None else [archive.named(options.member)]
+    if not names:
+        raise BadTopology("the archive holds no files.")
+    found: dict[str, Draft | BadTopology] = {}
+    for name in names[:_MOST_TRIED]:
+        try:
+            found[name] = _member(archive, name, format, options, depth)
+        except BadTopology as error:
+            found[name] = error.with_traceback(None)
+        if sum(not isinstance(outcome, NoNetwork) for outcome in found.values()) > 1:
+            break
+    graphs = [name for name in names if not isinstance(found.get(name), NoNetwork)] or names[:1]
+    if graphs[1:] or graphs[0] not in found:
+        problem = (
+            f"it holds {len(graphs):,} {'sheets' if archive.sheets else 'files'} that could be the network"
+        )
+        tries = [{"member": name} for name in graphs[:3]] * (not depth)
+        raise BadTopology(f"{problem}: {some(graphs, 20, 200)}. Pick one as the member.", None, tries)
+    outcome, place = found[graphs[0]], f"{'sheet ' * archive.sheets}{quoted(graphs[0], 200)}"
+    if isinstance(outcome, BadTopology):
+        outcome.member = ", ".join(filter(None, [place, outcome.member]))
+        raise outcome
+    if others := [name for name in archive.members if name != graphs[0]]:
+        place += f", and passed over {some(others)}"
+    outcome.notes.insert(0, f"Read {place}.")
+    return outcome
+
+
+def _member(archive: Archive, name: str, format: str | None, options: Options, depth: int) -> Draft:
+    data, options = (
+        unpacking.unpack(io.BytesIO(archive.members[name]())),
+        dataclasses.replace(options, member=None),
+    )
+    if archive.sheets:
+        name, options = "", dataclasses.replace(options, encoding=None)
+    return _draft(data, name, format, options, depth + 1 + archive.sheets)
 
 
 def _bytes(path: str | None) -> bytes:

@@ -3,8 +3,10 @@
 import importlib.util
 from pathlib import Path
 
+from rumormill.words import suggestion
+
 from .model import BadTopology
-from .phrases import some, suggestion
+from .phrases import some
 
 
 def locate(key: str) -> str:

@@ -5,8 +5,7 @@ import unicodedata
 from collections.abc import Collection, Iterator, Mapping
 
 from .phrases import quoted, some
-from .tables.cells import is_number
-from .values import MISSING
+from .values import MISSING, is_number
 
 # One spelling for each integer, so that no two ids become the same node.
 _PLAIN_INTEGER = re.compile(r"0|-?[1-9][0-9]{0,99}")

@@ -1,5 +1,6 @@
 """What this folder hands out: a topology, or a refusal."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -25,13 +26,22 @@ class Topology:
     """A sentence for each thing that was merged, dropped or assumed."""
 
 
+Try: TypeAlias = dict[str, Any] | list[dict[str, Any]]
+"""Reading options that may settle an error. Of a list, the first that works is suggested."""
+
+
 class BadTopology(Exception):
     """The network could not be read or built. Whoever knows the source's name puts it in front."""
 
-    def __init__(self, problem: str, line: int | None = None) -> None:
+    def __init__(self, problem: str, line: int | None = None, tries: Iterable[Try] = ()) -> None:
         super().__init__(problem)
-        self.problem, self.line = problem, line
+        self.problem, self.line, self.tries = problem, line, list(tries)
+        self.member = ""
 
     def within(self, name: str) -> "BadTopology":
-        place = name if self.line is None else f"{name}, line {self.line}"
+        place = ", ".join(filter(None, [name, self.member, f"line {self.line}" if self.line else ""]))
         return BadTopology(f"{place}: {self.problem}")
+
+
+class NoNetwork(BadTopology):
+    """The text plainly holds no edges, as against edges that cannot be read."""

@@ -3,8 +3,10 @@
 from dataclasses import dataclass, fields
 from typing import Any
 
+from rumormill.words import suggestion
+
 from .model import BadTopology
-from .phrases import quoted, suggestion
+from .phrases import quoted
 
 _DELIMITERS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";", "pipe": "|"}
 _DECIMALS = {"comma": ",", ",": ",", "point": ".", ".": "."}
@@ -27,6 +29,8 @@ class Options:
     merge: str | None = None
     """Which value an edge keeps, if it is given more than once."""
     decimal: str | None = None
+    member: str | None = None
+    """Which file of an archive, or which sheet of a workbook."""
 
     @property
     def shapes_table(self) -> bool:
@@ -38,7 +42,7 @@ class Options:
         for name in given.keys() - set(known):
             hint = suggestion(name, known) or f" The options are format, {', '.join(known)}."
             raise BadTopology(f"there is no reading option {name!r}.{hint}")
-        encoding, delimiter, header, columns, skip, attributes, merge, decimal = map(given.get, known)
+        encoding, delimiter, header, columns, skip, attributes, merge, decimal, member = map(given.get, known)
         if encoding is not None:
             try:
                 "a".encode(encoding)
@@ -61,7 +65,8 @@ class Options:
             raise BadTopology(f"merge is one of {', '.join(_MERGES)}, not {quoted(merge)}.")
         if decimal is not None and (decimal := _DECIMALS.get(str(decimal).lower())) is None:
             raise BadTopology(f"the decimal mark is comma or point, not {quoted(given['decimal'])}.")
-        return cls(encoding, delimiter, header, columns, skip, _names(attributes), merge, decimal)
+        member = None if member is None else str(member)
+        return cls(encoding, delimiter, header, columns, skip, _names(attributes), merge, decimal, member)
 
 
 def _names(attributes: Any) -> bool | tuple[str, ...]:

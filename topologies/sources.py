@@ -5,12 +5,13 @@ from typing import Any
 
 import networkx as nx
 
+from rumormill.words import suggestion
+
 from . import families, hub
 from .building import collector_paused
 from .model import BadTopology, Topology
 from .normalise import from_networkx
 from .options import Options
-from .phrases import suggestion
 
 
 def open_topology(source: object, format: str | None, given: dict[str, Any]) -> Topology:
@@ -70,6 +71,6 @@ def _not_found(path: str) -> str:
         return f"there is no such file.{near_file}"
     near_family = suggestion(word.rstrip("0123456789x, ="), [*families.FAMILIES, "topohub"])
     for name in families.FAMILIES:
-        near_family = near_family.replace(f" {name}?", f" {families.usage(name)}?")
+        near_family = near_family.replace(repr(name), families.usage(name))
     known = f" The families are {', '.join(map(families.usage, families.FAMILIES))}."
     return f"there is no such file or family.{near_family or near_file or known}"

@@ -20,9 +20,7 @@ _PACKERS: dict[str, tuple[bytes, Callable[[io.BytesIO], Any]]] = {
     "xz": (rb"\xfd7zXZ\0", lzma.open),
 }
 _FOREIGN = {
-    rb"PK\x03\x04": "a zip archive, a workbook or a Gephi project. Unpack it, or export it as CSV or GEXF",
-    rb"\xd0\xcf\x11\xe0": "an Office document. Save the sheet as CSV",
-    rb"(?s).{257}ustar[\0 ][0 ][0\0]": "a tar archive. Unpack it, and give the file that holds the edges",
+    rb"\xd0\xcf\x11\xe0": "an old or protected Office document. Save the sheet as .xlsx or CSV",
     rb"\x28\xb5\x2f\xfd": "packed with zstd. Unpack it, or pack it with gzip, bzip2 or xz",
     rb"\x80[\x02-\x05]": "a pickle, which could run any code, so it is not opened. Save the graph as GraphML",
     rb"version https://git-lfs": "a Git LFS pointer. Fetch the real file with git lfs pull",
@@ -32,7 +30,7 @@ _LAYERS = 3
 
 
 def unpack(stream: Any) -> bytes:
-    data = _read(stream)
+    data = read_within_limit(stream)
     for layer in range(_LAYERS + 1):
         packer = next((name for name, (magic, _) in _PACKERS.items() if re.match(magic, data)), None)
         if packer is None:
@@ -46,7 +44,7 @@ def unpack(stream: Any) -> bytes:
     return data
 
 
-def _read(stream: Any) -> bytes:
+def read_within_limit(stream: Any) -> bytes:
     chunks, size = [], 0
     while chunk := stream.read(_CHUNK):
         size += len(chunk)
@@ -68,7 +66,7 @@ def _undo(packer: str, data: bytes) -> bytes:
         if size == len(start):
             return start
         with opener(io.BytesIO(data)) as stream:
-            return _read(stream)
+            return read_within_limit(stream)
     except EOFError:
         raise BadTopology(f"the {packer} data stops before its end, so the file is cut off.") from None
     except (OSError, zlib.error, lzma.LZMAError) as error:

@@ -1,4 +1,4 @@
-"""From an attribute's text to its values. All values of one attribute are judged together."""
+"""From text to numbers. All values of one attribute are judged together."""
 
 import re
 from collections.abc import Sequence
@@ -10,6 +10,19 @@ from .phrases import option, quoted
 MISSING = {"NA", "N/A", "n/a", "NaN", "nan", "NAN", "NULL", "null", "None", "\\N", "#N/A"}
 _TRUTH = {"true": True, "false": False}
 _SPACES = " '\u00a0\u202f"
+_NUMBER = re.compile(r"[-+−]?(\d+([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?")
+
+
+def is_number(cell: str) -> bool:
+    return cell.isdecimal() or _NUMBER.fullmatch(cell) is not None
+
+
+def value_of(number: str) -> float:
+    return float(number.replace(",", ".").replace("−", "-"))
+
+
+def is_zero(number: str) -> bool:
+    return value_of(number) == 0
 
 
 def _pattern(mark: str, groups: str = "") -> re.Pattern[str]:
@@ -58,7 +71,7 @@ def _numbers(
         raise BadTopology(
             f"{quoted(example)} in {quoted(name)} could be {_number(example, ',')} "
             f"or {_number(example, '.')}. "
-            f"Name the decimal mark: {option('decimal', 'comma')} or {option('decimal', 'point')}."
+            f"Name the decimal mark: {option(decimal='comma')} or {option(decimal='point')}."
         )
     mark = usual if usual in marks else marks[0]
     if example and not decimal:

@@ -22,6 +22,9 @@ READING_OPTIONS = {
         "--columns", metavar="A,B", help="The columns of an edge's ends: from,to or 2,3."
     ),
     "skip": click.option("--skip", type=click.IntRange(0), metavar="N", help="Pass over the first N lines."),
+    "member": click.option(
+        "--member", metavar="NAME", help="Which file of an archive, or sheet of a workbook."
+    ),
     "merge": click.option(
         "--merge", metavar="RULE", help="A repeated edge's weight: min, max, sum, mean, first or last."
     ),

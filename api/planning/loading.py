@@ -31,6 +31,7 @@ def load(topology: Source, format: str | None = None, **read_options: Any) -> Gr
 
     The reading options settle a file that is ambiguous: `encoding="cp1250"`, `delimiter=";"`,
     `header=True` or `False`, `columns=("from", "to")` or `(2, 3)`, and `skip=2` for lines at the top.
+    `member="roads.csv"` picks a file of an archive, or a sheet of a workbook.
 
     A file's attributes of nodes and edges are kept on request: `attributes=True`, or `["weight", "color"]`.
     `merge="min"` settles an edge that is given twice with different values, and `decimal="comma"` a 1,234.

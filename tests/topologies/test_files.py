@@ -6,10 +6,9 @@ import gzip
 import io
 import lzma
 import pickle
+import re
 import subprocess
 import sys
-import tarfile
-import zipfile
 from pathlib import Path
 
 import pytest
@@ -17,6 +16,7 @@ from graph_text import noted, spelt
 
 import rumormill as rm
 from rumormill.topologies import limits
+from rumormill.topologies.formats import table
 
 TEXT, GRAPH = "from,to\nZürich,Genève\nGenève,Š€\n", "Genève-Zürich Genève-Š€"
 
@@ -37,6 +37,13 @@ def test_another_encoding_can_be_named_or_declared(read, refusal):
     assert spelt(read(data, encoding="cp1250").graph) == "Łódź-Šťastná"
     xml = '<?xml version="1.0" encoding="ISO-8859-2"?><graphml><graph><node id="Łódź"/></graph></graphml>'
     assert spelt(read(xml.encode("iso-8859-2")).graph) == "Łódź"
+
+
+def test_a_declared_encoding_is_obeyed_unless_the_file_was_saved_anew(read):
+    xml = '<?xml version="1.0" encoding="{}"?><graphml><graph><node id="{}"/></graph></graphml>'
+    for encoding, name in [("GBK", "山"), ("GBK", "山东"), ("Shift_JIS", "東京"), ("windows-1251", "Тёша")]:
+        for saved in (encoding, "utf-8"):
+            assert spelt(read(xml.format(encoding, name).encode(saved)).graph) == name
 
 
 def test_mixed_encodings_are_refused_as_they_would_split_a_node(refusal):
@@ -61,13 +68,6 @@ def test_standard_input(monkeypatch):
 
 
 def test_what_is_no_network_is_named(refusal):
-    zipped, tarred = io.BytesIO(), io.BytesIO()
-    with zipfile.ZipFile(zipped, "w") as archive:
-        archive.writestr("a.txt", "1 2\n")
-    with tarfile.open(fileobj=tarred, mode="w:gz") as archive:
-        archive.addfile(tarfile.TarInfo("a.txt"))
-    assert "zip archive" in refusal(zipped.getvalue())
-    assert "tar archive" in refusal(tarred.getvalue())
     assert "pickle" in refusal(pickle.dumps({1: [2]}))
     assert "binary" in refusal(b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR")
     assert "line 2: this is binary" in refusal(b"1 2\n2 3" + bytes(100))
@@ -77,7 +77,7 @@ def test_what_is_no_network_is_named(refusal):
 
 def test_a_missing_file_or_a_folder(tmp_path):
     (tmp_path / "roads.gml").touch()
-    with pytest.raises(rm.TopologyError, match=r"no such file\. Did you mean roads\.gml\?"):
+    with pytest.raises(rm.TopologyError, match=r"no such file\. Did you mean 'roads\.gml'\?"):
         rm.load(tmp_path / "raods.gml")
     with pytest.raises(rm.TopologyError, match="this is a folder"):
         rm.load(tmp_path)
@@ -116,6 +116,20 @@ def test_each_limit_holds_for_a_packed_list(read, refusal, monkeypatch, limit):
     assert "more than the limit" in refusal(packed)
 
 
+@pytest.mark.parametrize("row", ["{} {}\n", "a{},a{},0.5\n"])
+def test_a_long_list_is_stopped_where_it_passes_the_node_limit(read, refusal, monkeypatch, row):
+    text = "".join(row.format(i, i + 1) for i in range(12_000))
+    monkeypatch.setattr(table, "_CHUNK", 1000)
+    monkeypatch.setattr(limits, "NODES", 5000)
+    assert (
+        5000
+        <= int(re.search(r"line (\d+): by this line it has more than the limit", refusal(text))[1])
+        < 5200
+    )
+    monkeypatch.setattr(limits, "NODES", 12_001)
+    assert len(read(text).graph) == 12_001
+
+
 def test_the_garbage_collector_is_put_back(read, refusal):
     read("1 2\n")
     refusal("1\n")
@@ -125,8 +139,8 @@ def test_the_garbage_collector_is_put_back(read, refusal):
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ({"format": "grapml"}, "Did you mean graphml?"),
-        ({"delimeter": ";"}, "Did you mean delimiter?"),
+        ({"format": "grapml"}, "Did you mean 'graphml'?"),
+        ({"delimeter": ";"}, "Did you mean 'delimiter'?"),
         ({"encoding": "klingon"}, "not an encoding"),
         ({"encoding": "base64"}, "not an encoding"),
         ({"delimiter": "ab"}, "one character"),
@@ -150,7 +164,10 @@ def test_topohub_names():
     assert (len(graph), graph.number_of_edges()) == (len(theirs["nodes"]), len(theirs["edges"]))
     assert graph.nodes[0] == {"label": theirs["nodes"][0]["name"], "pos": tuple(theirs["nodes"][0]["pos"])}
     assert spelt(rm.load("topohub:geant2012")) == spelt(graph)
-    for name, words in [("topozoo/Gaent2012", "Did you mean topozoo/Geant2012"), ("../__init__", "no such")]:
+    for name, words in [
+        ("topozoo/Gaent2012", "Did you mean 'topozoo/Geant2012'"),
+        ("../__init__", "no such"),
+    ]:
         with pytest.raises(rm.TopologyError, match=words):
             rm.load(f"topohub:{name}")
 

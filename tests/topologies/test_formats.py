@@ -5,8 +5,9 @@ import csv
 
 import networkx as nx
 import pytest
-from graph_text import noted, spelt
+from graph_text import noted, spelt, suggested
 
+import rumormill as rm
 from rumormill.planning.loading import resolve
 
 GRAPHML = '<graphml xmlns="http://graphml.graphdrawing.org/xmlns">\n{}\n</graphml>'
@@ -52,6 +53,15 @@ QUIRKS = [
     ("node-link", "[[1, 2], [2, 3], [4, 4]]"),
     ("node-link", '{"vertices": [1.0, 2.0, 3.0, 4.0], "edges": [[1, 2], [2, 3]]}'),
     ("node-link", '{"nodes": [{"id": 1, "name": "a"}, {"id": 2, "name": "b"}, {"id": 3, "name": "c"}, {"id": 4, "name": "d"}], "links": [["a", "b"], ["b", "c"]]}'),
+    ("node-link", '[{"source": 1, "destination": 2}, {"source": 2, "destination": 3}, {"source": 4, "destination": 4}]'),
+    ("node-link", '{"nodes": [{"pub": "1"}, {"pub": "2"}, {"pub": "3"}, {"pub": "4"}], "edges": [{"id": 7, "node1_pub": "1", "node2_pub": "2"}, {"id": 8, "node1_pub": "2", "node2_pub": "3"}]}'),
+    ("node-link", '{"nodes": [{"id": 4}], "channels": [{"source": 1, "destination": 2}, {"source": 2, "destination": 3}]}'),
+    ("node-link", '{"nodes": [4], "links": [{"ab": 1, "an": 2, "weight": 9}, {"ab": 2, "an": 3, "weight": 9}]}'),
+    ("node-link", '{"from": 1, "to": 2}\n{"from": 2, "to": 3}\n{"from": 4, "to": 4}'),
+    ("node-link", '{"elements": [{"data": {"id": 4}}, {"data": {"id": "e", "source": 1, "target": 2}}, {"data": {"source": 2, "target": 3}}]}'),
+    ("neighbor-lists", "[[2], [1, 3], [2], []]"),
+    ("matrix", '{"1": [0, 1, 0, 0], "2": [1, 0, 1, 0], "3": [0, 1, 0, 0], "4": [0, 0, 0, 0]}'),
+    ("matrix", '{"nodes": [1, 2, 3, 4], "matrix": [[0, 2.5, 0, 0], [0, 0, 7, 0], [0, 0, 0, null], [0, 0, 0, 0]]}'),
     ("neighbor-map", '{"2": {"1": 1, "2": 0, "3": 1, "4": 0}, "1": [], "3": [], "4": []}'),
     ("neighbor-map", '{"1": [2], "2": ["1", "3"], "4": []}'),
     ("neighbor-map", '{"2": [1], "2": [3], "4": null}'),
@@ -66,7 +76,8 @@ def test_a_quirk_is_read_by_content_alone(read, format, text):
     topology = read(text, "network")
     assert (topology.format, spelt(topology.graph)) == (format, "1-2 2-3 4")
     assert set(topology.graph) == {1, 2, 3, 4}
-    assert spelt(read(text, "misleading.gml", format=format.upper()).graph) == "1-2 2-3 4"
+    told = "json" if text[0] in "[{" else format.upper()
+    assert spelt(read(text, "misleading.gml", format=told).graph) == "1-2 2-3 4"
 
 
 FAULTS = [
@@ -115,10 +126,12 @@ FAULTS = [
     ("a.json", '{"body": {"type": "echo"}}', "not one of type topology"),
     ("a.json", '{"source": [1, 2], "target": [2, 3]}', "fields, not nodes"),
     ("a.json", '{"a": {"x": 1, "y": 2}, "b": {"x": 3, "y": 4}}', "fields, not nodes"),
-    ("a.json", '{"a": [0, 1, 0], "b": [1, 0, 1], "c": [0, 1, 0]}', "rows of a matrix"),
     ("a.txt", "{0: [1, 2], 1: [0]}", "line 1: the JSON is broken"),
     ("a.dot", "graph {\nr-1 -- r-2 }", "line 2: expected a name, not '-'. Put quotes"),
     ("a.sif", "a pp b\nc pp d\n", "--columns 1,3"),
+    ("a.json", '[{"name": "Ann", "age": 34}, {"name": "Bo", "age": 27}]', "table of nodes"),
+    ("a.json", '[{"nr": 7, "ab": "a", "an": "b"}, {"nr": 8, "ab": "b", "an": "c"}]', "--columns ab,an"),
+    ("a.json", "[[1, 3], [0, 2], [1, 3], [2, 0]]", "--format adjlist (format='adjlist') gives 4 nodes and 4 edges"),
     ("a.json", "{}", "no nodes"),
 ]  # fmt: skip
 
@@ -183,6 +196,18 @@ def test_an_escaped_accent_is_joined_to_its_letter(read):
     assert spelt(read(r'{"\u00e9": ["a"], "a": ["e\u0301"]}').graph) == "a-é"
 
 
+def test_json_lists_of_lists(read):
+    assert spelt(read("[[0, 1, 1], [1, 0, 0], [1, 0, 0]]").graph) == "0-1 0-2"
+    assert spelt(read("[[0, 1, 5], [1, 2, 4], [2, 3, 1]]").graph) == "0-1 1-2 2-3"
+    petersen = nx.petersen_graph()
+    assert spelt(read(str([[*petersen[node]] for node in petersen])).graph) == spelt(petersen)
+
+
+def test_the_keys_of_json_edges_can_be_named(read):
+    text = '[{"source": "a", "target": "b", "via": "x"}, {"source": "b", "target": "c", "via": "y"}]'
+    assert spelt(read(text, columns="Source,via").graph) == "a-x b-y"
+
+
 def test_d3_nodes_without_ids_are_their_positions(read):
     graph = read('{"nodes": [{"name": "a"}, {"name": "a"}], "links": [{"source": 1, "target": 0}]}').graph
     assert (spelt(graph), graph.nodes[1]) == ("0-1", {"label": "a"})
@@ -213,3 +238,21 @@ def test_the_public_files_give_their_counts(real_networks):
         graph = resolve(real_networks / row["file"]).graph
         found = len(graph), graph.number_of_edges(), nx.number_connected_components(graph)
         assert found == (int(row["nodes"]), int(row["edges"]), int(row["components"])), row["file"]
+
+
+def test_the_typed_files_give_their_counts_or_are_refused(real_networks):
+    with (real_networks / "typed" / "expected.tsv").open(encoding="utf-8") as file:
+        rows = list(csv.DictReader(file, delimiter="\t", quoting=csv.QUOTE_NONE))
+    pytest.importorskip("openpyxl")
+    assert rows
+    for row in rows:
+        path = real_networks / "typed" / row["file"]
+        try:
+            graphs = [resolve(path).graph]
+        except rm.TopologyError as error:
+            assert row["may be refused"] == "yes", error
+            graphs = [resolve(path, **options).graph for options in suggested(error)]
+        for graph in graphs:
+            assert (len(graph), graph.number_of_edges()) == (int(row["nodes"]), int(row["edges"])), row[
+                "file"
+            ]

@@ -56,6 +56,10 @@ NUMBERS, NAMES = "1-2 2-3 3-4", "Bern-Oslo Bern-Rome Riga-Rome"
         "1,2;\n2,3;\n3,4;\n",
         "Title\n,from,to\n,1,2\n,2,3\n,3,4\n",
         "from,to,length\n,,km\n1,2,5\n2,3,5\n3,4,5\nTotal,,15\n",
+        "4 3\n1 2\n2 3\n3 4\n",
+        "4\n1 2\n2 3\n3 4\n",
+        "4\n3\n1 2\n2 3\n3 4\n",
+        "4,3\n1,2\n2,1\n2,3\n3,2\n3,4\n4,3\n",
         "4 4 3\n1 2\n2 3\n3 4\n",
         "# n n m\n4 4 3\n1 2\n2 3\n3 4\n",
         "Nodes: 4\nEdges: 3\n1 2\n2 3\n3 4\n",
@@ -149,9 +153,8 @@ def test_edges_are_not_lost_as_headers_titles_or_comments(read, text, expected):
     [
         ("Hund,Katze\nOslo,Bern\n", 1, "--header", {"header": True}, "Bern-Oslo"),
         ("Hund Katze\nOslo Bern\n", 1, "--no-header", {"header": False}, "Bern-Oslo Hund-Katze"),
-        ("4 3\n1 2\n2 3\n3 4\n", 1, "--header", {"header": True}, NUMBERS),
+        ("4 3\n3 2\n2 1\n1 0\n", 1, "--header", {"header": True}, "0-1 1-2 2-3"),
         ("Survey 2024\n1 2\n2 3\n3 4\n", 1, "--header", {"skip": 1}, NUMBERS),
-        ("4\n1 2\n2 3\n3 4\n", 1, "--skip 1", {"skip": 1}, NUMBERS),
         ("7,Oslo,Bern\n8,Bern,Rome\n9,Rome,Riga\n", 1, "--columns 2,3", {"columns": (2, 3)}, NAMES),
         ("zug,ab,an\n7,1,2\n8,2,3\n9,3,4\n", 1, "--columns 2,3", {"columns": "AB,an"}, NUMBERS),
         ("nr,ab,an\n1,2,3\n2,1,2\n3,3,4\n", 1, "--columns 2,3", {"columns": "2,3"}, NUMBERS),
@@ -161,16 +164,15 @@ def test_edges_are_not_lost_as_headers_titles_or_comments(read, text, expected):
         ("1 2\n2 3\n4", 3, "--format adjlist", {"format": "adjlist"}, "1-2 2-3 4"),
         ("u,v,w\na,b,rail\nb,c,road\n", 1, "--header", {"header": True}, "a-b b-c"),
         ("u,v\na,b\nb,c\n", 1, "--header", {"header": True}, "a-b b-c"),
-        ("Flights,2024\nOslo,Bern\nBern,Rome\nRome,Riga\n", 1, "--skip 1", {"skip": 1}, NAMES),
-        ("4\n3\n1 2\n2 3\n3 4\n", 1, "--skip 2", {"skip": 2}, NUMBERS),
+        ("Flights,2024\nOslo,Bern\nBern,Rome\nRome,Riga\n", 1, "--header", {"skip": 1}, NAMES),
         ("1,1,2\n2,3,4\n3,2,3\n", 1, "--columns 2,3", {"columns": "2,3"}, NUMBERS),
         ("140 1 2\n160 2 3\n500 3 4\n", 1, "--columns 2,3", {"columns": "2,3"}, NUMBERS),
         ("from to\n1 1 2\n2 3 4\n3 2 3\n", 1, "--columns 2,3", {"columns": "2,3"}, NUMBERS),
         ("   0  1\n0  3  4\n1  1  2\n2  2  3\n", 1, "--columns 2,3", {"columns": "2,3"}, NUMBERS),
         ("1,0.5,2\n2,1.5,3\n3,2,4\n", 1, "--columns 1,3", {"columns": "1,3"}, NUMBERS),
         ("from,to,node1,node2\n2001,2004,a,b\n", 1, "--columns 3,4", {"columns": "3,4"}, "a-b"),
-        ("a b c\nb c d\n", 1, "--format adjlist", {"format": "adjlist"}, "a-b a-c b-c b-d"),
-        ("Kid,Pick 1,Pick 2\na,b,c\nb,a,d\n", 1, "--format adjlist", {"format": "adjlist"}, "a-b a-c b-d"),
+        ("a b c\nb c d\nc d a\n", 1, "--format adjlist", {"format": "adjlist"}, "a-b a-c b-c b-d c-d"),
+        ("Kid,Pick 1,Pick 2\na,b,c\nb,a,d\n", 2, "--format adjlist", {"format": "adjlist"}, "a-b a-c b-d"),
         ("1:2\n2:3\n3:4\n", 1, "--delimiter", {"delimiter": ":"}, NUMBERS),
     ],
 )
@@ -192,13 +194,13 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(
         ("source,target\na,b\n,c\nd,e\n", "line 3: an edge needs two ends"),
         ("from,to,type\n,a,road\n,b,road\n", "line 2: an edge needs two ends"),
         ("from,to\n1,2\n#N/A,3\n3,4\n", "line 3: #N/A is a spreadsheet's error"),
-        (",x,y,z\na,0,1,0\nb,1,0,1\nc,0,1,1\n", "line 1: this looks like a matrix"),
+        (",x,y,z\na,0,1,0\nb,1,0,1\nc,0,1,1\n", "it looks like a matrix"),
         ("Id,Label\n1,Oslo\n2,Bern\n", "line 1: this is a table of nodes"),
         ("Id,Label,lat,lon\n1,Oslo,59.9,10.7\n2,Bern,46.9,7.4\n", "line 1: this is a table of nodes"),
-        (",e1,e2\na,1,0\nb,1,1\nc,0,1\n", "line 1: this looks like a matrix"),
-        ("target,weight,since\na,1,May\nb,2,June\n", "line 1: it is unclear which two columns"),
-        ("(1,2),(2,3),(3,4)", "line 1: '(1' starts a list"),
-        ("1-2, 2-3, 3-4", "only one row"),
+        (",e1,e2\na,1,0\nb,1,1\nc,0,1\n", "it looks like a matrix"),
+        ("target,weight,since\na,1,May\nb,2,June\n", "line 1: this is a table of nodes"),
+        ("(1,2),(2,3),(3,4)", "line 1: this is a list as a program prints it"),
+        ("1-2, 2-3, 3-4", "each edge on a line of its own"),
         ("1 1\n2 {}\n2 1\n3 {}\n", "line 2: '{}' is an edge's data"),
         ("1 Oslo\n2 Bern\n#\n1 2\n", "seems to be TGF"),
         ("edges:\n  - [1, 2]\n", "seems to be YAML"),
@@ -210,7 +212,7 @@ def test_an_ambiguous_file_names_the_option_that_settles_it(
         ('a b\n"c d\n', "line 2: a quote opens"),
         ("source,target\na,b\nDoe, J,b\n", "line 3: this row has 3 cells"),
         ("Oslo Bern\nBern Rome\nNew York Lima\nBern Riga\n", "line 3: this row has 3 cells"),
-        ("source,target\n(id),(id)\n1,2\n2,3\n", "line 2: this row has words"),
+        ("source,target\n(id),(id)\n1,2\n2,3\n", "'(id)', '(id)' stand where all others are numbers"),
         ("# Nodes: 9 Edges: 7\n1 2\n2 3\n", "line 3: the file ends after 2 of the 7 edges"),
         ("% sym unweighted\n% 7 9 9\n1 2\n2 3\n", "line 4: the file ends after 2 of the 7 edges"),
         (",a,b,c\na,0,1,0\nb,1,0,1\n", "line 3: an adjacency matrix is square"),
@@ -224,7 +226,7 @@ def test_a_broken_table_is_refused_with_its_line(refusal, text, words):
 
 
 def test_a_wrong_column_gets_a_suggestion(refusal):
-    assert "Did you mean there?" in refusal("here,there\n1,2\n", columns="here,ther")
+    assert "Did you mean 'there'?" in refusal("here,there\n1,2\n", columns="here,ther")
 
 
 @pytest.mark.parametrize(
@@ -297,6 +299,21 @@ def test_the_sides_of_a_konect_bipartite_graph_stay_apart(read):
     topology = read("% bip unweighted\n1 1\n2 1\n2 2\n", "out.sample")
     assert spelt(topology.graph) == "1-3 2-3 2-4"
     assert noted(topology, "bipartite")
+
+
+def test_nodes_that_only_the_counts_declare_are_kept(read):
+    assert spelt(read("6 4\n0 1\n0 2\n1 2\n2 3\n").graph) == "0-1 0-2 1-2 2-3 4 5"
+    assert spelt(read("4 2\n1 2 0.5\n2 4 0.5\n").graph) == "1-2 2-4 3"
+
+
+def test_counts_that_are_not_met_are_no_edge(refusal):
+    assert "or counts" in refusal("7 12\n0 1\n0 2\n1 2\n2 3\n3 4\n4 5\n5 6\n")
+
+
+def test_the_users_word_outweighs_a_doubt_which_is_noted(read):
+    assert noted(
+        read("Id,Label\n1,Oslo\n2,Bern\n", columns="1,2"), "as told, though this is a table of nodes"
+    )
 
 
 def test_only_plain_integers_become_ints(read):

@@ -4,31 +4,33 @@ import re
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from rumormill.words import suggestion
+
 from ..document import Document
 from ..draft import Draft
 from ..model import BadTopology
-from ..phrases import quoted, suggestion
+from ..phrases import quoted
 from . import (
     adjlist,
     dimacs,
     dot,
-    edgelist,
     foreign,
     gexf,
     gml,
     graph6,
     graphml,
     jsongraph,
-    matrix,
     matrixmarket,
     metis,
     pajek,
+    table,
 )
 
 
 @dataclass(frozen=True)
 class Format:
-    read: Callable[[Document], Draft]
+    read: Callable[[Document], Draft] | None
+    """None for a table."""
     suffixes: str
     marked: Callable[[Document], bool] | None = None
     """Whether the content bears the format's mark, which counts for more than the file's name."""
@@ -46,13 +48,14 @@ FORMATS = {
     "pajek": Format(pajek.read, ".net .paj .pajek", pajek.fits),
     "dimacs": Format(dimacs.read, ".col .clq .gr .dimacs", dimacs.fits, "pace"),
     "metis": Format(metis.read, ".graph .metis"),
-    "adjlist": Format(adjlist.read, ".adjlist", adjlist.is_marked, "adjacency-list"),
-    "matrix": Format(matrix.read, "", aliases="adjacency-matrix"),
-    "edgelist": Format(edgelist.read, ".edgelist", aliases="edges snap konect caida"),
-    "csv": Format(edgelist.read, ""),
-    "tsv": Format(edgelist.read, ""),
+    "adjlist": Format(None, ".adjlist", adjlist.is_marked, "adjacency-list"),
+    "matrix": Format(None, "", aliases="adjacency-matrix"),
+    "edgelist": Format(None, ".edgelist", aliases="edges snap konect caida"),
+    "csv": Format(None, ""),
+    "tsv": Format(None, ""),
 }
-TABLES = {"adjlist", "matrix", "edgelist", "csv", "tsv"}
+_KINDS: dict[str | None, str] = {kind: kind for kind in ("adjlist", "matrix", "edgelist")}
+_KINDS |= {"csv": "edgelist", "tsv": "edgelist"}
 
 
 def named(name: object) -> str:
@@ -69,31 +72,42 @@ def named(name: object) -> str:
     return known[word]
 
 
-def by_mark(document: Document) -> str | None:
-    for name, format in FORMATS.items():
-        if format.marked and format.marked(document):
-            return name
-    foreign.refuse_page(document, named=by_suffix(document) is not None)
-    return None
-
-
-def by_suffix(document: Document) -> str | None:
-    return next(
+def read(document: Document, told: str | None) -> Draft:
+    """Unless the user tells it, the format is found by a mark, by the suffix, or by the table's shape."""
+    by_name = next(
         (name for name, format in FORMATS.items() if document.suffix in format.suffixes.split()), None
     )
+    name = told or next(
+        (name for name, format in FORMATS.items() if format.marked and format.marked(document)), None
+    )
+    if not name:
+        foreign.refuse_page(document, named=by_name is not None)
+        if not by_name and not document.options.columns:
+            foreign.refuse_format(document)
+    if not (name or by_name or document.options.shapes_table) and metis.fits(document):
+        name = "metis"
+    format = name or by_name
+    if format in _KINDS and jsongraph.is_nested_list(document):
+        return jsongraph.read(document, _KINDS[format])
+    if format is None or format in _KINDS:
+        draft = table.read(document, _KINDS.get(format), told is not None)
+    else:
+        draft = _structured(document, format, only_by_name=not name)
+    draft.dialect = draft.dialect or format
+    return draft
 
 
-def by_shape(document: Document) -> str:
-    """For a table, which bears no mark."""
-    if not document.options.shapes_table:
-        foreign.refuse_format(document)
-        if metis.fits(document):
-            return "metis"
-    if matrix.fits(document):
-        return "matrix"
-    if adjlist.fits(document):
-        return "adjlist"
-    delimiter = document.rows.delimiter
-    if delimiter == "\t" and document.suffix in (".tsv", ".csv", ".tab"):
-        return "tsv"
-    return "edgelist" if delimiter in " \t|" else "csv"
+def _structured(document: Document, format: str, only_by_name: bool) -> Draft:
+    reader = FORMATS[format].read
+    assert reader
+    try:
+        draft = reader(document)
+    except BadTopology as error:
+        if only_by_name:
+            error.problem += f" It was read as {format} for its name."
+            error.tries += [{"format": kind} for kind in table.kinds_of(document)]
+        raise
+    options = document.options
+    if options.shapes_table and not (format == "json" and options.columns):
+        draft.notes.insert(0, f"Ignored the options for tables, as this is {format}.")
+    return draft

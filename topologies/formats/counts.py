@@ -1,7 +1,9 @@
 """For the formats that declare how many nodes and edges follow."""
 
+from collections.abc import Iterable
+
 from ..draft import Draft
-from ..model import BadTopology
+from ..model import BadTopology, Try
 from ..phrases import quoted
 
 
@@ -21,15 +23,15 @@ def numbered(word: str, count: int, line: int) -> str:
     return str(node)
 
 
-def cut_off(declared: int, found: int, things: str, line: int, remedy: str = "") -> BadTopology:
+def cut_off(declared: int, found: int, things: str, line: int, tries: Iterable[Try] = ()) -> BadTopology:
     problem = f"the file ends after {found:,} of the {declared:,} {things} that it declares"
-    return BadTopology(f"{problem}, so it seems cut off.{remedy}", line)
+    return BadTopology(f"{problem}, so it seems cut off.", line, tries)
 
 
-def check_edges(draft: Draft, declared: int, line: int, last_line: int, remedy: str = "") -> None:
+def check_edges(draft: Draft, declared: int, line: int, last_line: int, tries: Iterable[Try] = ()) -> None:
     """Holds the edges that were read against the count on `line`."""
     found = len(draft.ends) // 2
     if found < declared and 2 * found != declared:  # some count each edge from both ends
-        raise cut_off(declared, found, "edges", last_line, remedy)
+        raise cut_off(declared, found, "edges", last_line, tries)
     if found != declared:
         draft.notes.append(f"Line {line} declares {declared:,} edges; read the {found:,} listed.")

@@ -1,11 +1,12 @@
-"""Text that is in none of the formats. Much of it would pass for a table, and give a wrong graph."""
+"""Text that is in none of the formats, named as what it seems to be."""
 
 import re
+from itertools import islice
 
 from ..document import Document
-from ..model import BadTopology
-from ..phrases import option
+from ..model import BadTopology, NoNetwork
 
+_ABOVE = r"(?:[ \t]*(?:#.*|---)?\n)*+"
 _FORMATS = {  # name: suffixes, and how the text starts
     "TGF": (".tgf", r"(#.*\n)?(\d+([ \t]+[^\W\d].*)?\n)++\s*#.*\n\d+[ \t]+\d+\s"),
     "SIF": (".sif", None),
@@ -16,8 +17,25 @@ _FORMATS = {  # name: suffixes, and how the text starts
     "Tulip": (".tlp", r"\(tlp\s"),
     "LEDA": (".gw", r"(#.*\n)?LEDA\.GRAPH"),
     "Mermaid": (".mmd", r"(graph|flowchart) (TD|TB|LR|RL|BT);?\n"),
-    "YAML": ("", r"(#.*\n|---\n)*+(\w+:\n\s*)++- "),
+    "BRITE": (".brite", r"Topology: *\( *\d+ Nodes"),
+    "SNDlib": ("", rf"\?SNDlib|{_ABOVE}(META|NODES) *\(\n"),
+    "a Rocketfuel map": (".cch", rf"{_ABOVE}-?\d+ +(@\S+\s.*->|=\S+ r\d)"),
+    "YAML": (
+        "",
+        rf"{_ABOVE}(?:[\w\"-].*\n{_ABOVE})*?(- )?[\w.\"/-]+: *(#.*)?\n{_ABOVE}( +[\w.\"/-]+:\s| *- )",
+    ),
+    "a list of nodes and then one of edges": (
+        "",
+        r"(?:.*\n){0,30}?[^\w\n]*(nodes|vertices|routers?)[^\w\n]*\n(?:[#%].*\n|\n)*+"
+        r"(?:(?!\W*(?:edges|links?|arcs)\W*\n).*\n)++[^\w\n]*(edges|links?|arcs)",
+    ),
 }
+_CODE = re.compile(
+    r"^(#!/|#include\b|#define |(from [\w.]+ )?import [\w.*]+(, \w+)*( as \w+)?;?$"
+    r"|(def|class|function|fn|func) \w+ ?[(:{]"
+    r"|(export|const|let|var) \w+ ?=|(package|using|use) [\w.:]+;)",
+    re.M,
+)
 
 
 def refuse_page(document: Document, named: bool) -> None:
@@ -27,16 +45,61 @@ def refuse_page(document: Document, named: bool) -> None:
         raise BadTopology("this is a web server's error message. Fetch the file again.", 1)
     if re.match(r"<(\?xml|!doctype|html)", head, re.I):
         if re.search("<html", head, re.I):
-            raise BadTopology("this is a web page. Save the raw file that it shows.", 1)
+            raise NoNetwork("this is a web page. Save the raw file that it shows.", 1)
+        if "sndlib" in head[:1000]:
+            raise _unread("SNDlib's XML")
         if not named:
             raise BadTopology("this is XML, but not GraphML or GEXF.", 1)
 
 
 def refuse_format(document: Document) -> None:
+    """Formats with a mark of their own, some of which would pass for a table."""
     for name, (suffixes, start) in _FORMATS.items():
         if document.suffix in suffixes.split() or (start and re.match(start, document.head, re.I)):
-            raise BadTopology(
-                f"this seems to be {name}, which rumormill does not read. Export it as GraphML or CSV. "
-                f"If each row is an edge, say {option('columns', '1,3' if name == 'SIF' else '1,2')}.",
-                1,
-            )
+            raise _unread(name)
+    if _is_inet(document):
+        raise _unread("Inet's list of nodes and then of links")
+    lines = [line for line in document.head[:4096].split("\n") if line.strip() and not line.startswith("# ")]
+    if 2 * sum(bool(_CODE.match(line)) for line in lines) > len(lines) > 0:
+        raise NoNetwork("this seems to be source code, not a network.", 1)
+
+
+def _unread(name: str) -> BadTopology:
+    problem = f"this seems to be {name}, which rumormill does not read. Export it as GraphML or CSV."
+    return BadTopology(problem, 1, [{"columns": "1,3"}] * (name == "SIF"))
+
+
+def _is_inet(document: Document) -> bool:
+    """The two counts, a line with its place for each node, and a line for each link."""
+    found = re.match(rf"{_ABOVE}(\d{{1,9}})[ \t]+(\d{{1,9}})[ \t]*\n\s*[01]\s", document.head)
+    if not found or not 1 < int(found[1]) < document.text.count("\n") or not int(found[2]):
+        return False
+    n, lines = int(found[1]), document.lines(("#",))
+    next(lines)
+    firsts = [text.split()[0] for _, text in islice(lines, n)]
+    if not any(firsts == [str(i + base) for i in range(n)] for base in (0, 1)):
+        return False
+    rest = sum(1 for _ in lines)
+    return rest == int(found[2]) or (n > 20 and rest > 0 and rest + n != int(found[2]))
+
+
+def refuse_text(document: Document) -> None:
+    """Names a text that no reading fits, if it can."""
+    head = document.head[:20_000]
+    lines = [
+        line for line in head.split("\n") if line.strip() and not line.lstrip().startswith(("# ", "// "))
+    ]
+
+    def share(pattern: str) -> float:
+        return sum(bool(re.search(pattern, line[:300])) for line in lines) / max(1, len(lines))
+
+    if re.match(r"[(\[{]+[^()\[\]{}\n]*,[^\n]*[)\]}],", head):
+        raise BadTopology(
+            "this is a list as a program prints it. Save it as JSON, or with one edge on each line.", 1
+        )
+    if document.suffix in (".yml", ".yaml") or share(r"^\s*(- )?[\w.-]+:( |$)") > 0.7:
+        raise _unread("YAML")
+    if _CODE.search(head) or share(r"^[^;]*[;{]\s*$|^\s*\}|\w\(.*\)| = |^\w+=|^\[.*\]$") > 0.4:
+        raise NoNetwork("this seems to be source code or settings, not a network.", 1)
+    if share(r"(\b[^\W\d_]+[,.]? ){2}[a-z]+[,.]? [a-z]+\b") > 0.4 and share(r"\t|\w[,;]\w") < 0.5:
+        raise NoNetwork("this seems to be prose, not a network.", 1)

@@ -1,20 +1,30 @@
-"""JSON of either kind: node-link, or a map of neighbors."""
+"""JSON of any kind: node-link, a map of neighbors, or lists of lists."""
+
+import re
 
 from ..document import Document
 from ..draft import Draft
-from . import jsontext, neighbormap, nodelink
+from . import jsontext, neighbormap, nestedlists, nodelink
 
 fits = jsontext.is_json
 
 
-def read(document: Document) -> Draft:
+def is_nested_list(document: Document) -> bool:
+    return re.match(r"\[\s*\[", document.head) is not None
+
+
+def read(document: Document, kind: str | None = None) -> Draft:
+    """`kind`: the kind of table that a list of lists is, if the user says."""
     graphs = jsontext.graphs_in(document)
-    linked = jsontext.is_node_link(graphs[0])
+    graph, options = graphs[0], document.options
     try:
-        draft = (nodelink.draft_of if linked else neighbormap.draft_of)(graphs[0], document.keeping)
+        draft = None if options.columns else nestedlists.draft_of(graph, kind, document.keeping)
+        if not draft and jsontext.is_node_link(graph):
+            draft = nodelink.draft_of(graph, options)
+        elif not draft:
+            draft = neighbormap.draft_of(graph, document.keeping)
     except jsontext.Misfit as error:
         error.line = jsontext.line_of(document, error.culprit)
         raise
-    draft.dialect = "node-link" if linked else "neighbor-map"
     draft.note_graphs(len(graphs))
     return draft

@@ -3,13 +3,15 @@
 import json
 import re
 import unicodedata
-from itertools import accumulate
+from itertools import accumulate, compress
+from operator import not_
 from typing import Any
 
 from .. import limits
 from ..document import Document
 from ..model import BadTopology
 from ..phrases import quoted
+from ..tables.names import named_ends
 
 _STRING = re.compile(r'"(?:[^"\\\n]++|\\.)*+"?')
 _BETWEEN = re.compile(r"\s*")
@@ -52,12 +54,18 @@ def is_json(document: Document) -> bool:
 
 def graphs_in(document: Document) -> list[Any]:
     """Each graph in the file, which may be a log of Maelstrom messages, one a line."""
-    values = _values(document)
+    values, wanted = _values(document), set(document.options.columns or ())
     if len(values) == 1 and isinstance(values[0], list) and values[0]:
         wrapped = (isinstance(item, dict) and ("nodes" in item or "body" in item) for item in values[0])
         values = values[0] if all(wrapped) else values
-    if len(values) > 1 and all(isinstance(value, dict) and "source" in value for value in values):
+    if len(values) > 1 and all(_is_edge(value) for value in values[:100]):
         return [values]  # an edge on each line
+    if (
+        len(values) > 1
+        and wanted
+        and all(isinstance(value, dict) and wanted <= value.keys() for value in values)
+    ):
+        return [values]
     messages = [value["body"] for value in values if _is_message(value)]
     if messages:
         values = [body for body in messages if "topology" in body]
@@ -86,16 +94,42 @@ def node_id(value: Any, where: str, culprit: object) -> str:
     return unicodedata.normalize("NFC", str(value).strip())  # escapes hid it from the decoding
 
 
+def _is_edge(value: Any) -> bool:
+    """By its keys. A Maelstrom message has "src" and "dest" too."""
+    if (
+        not isinstance(value, dict)
+        or _is_message(value)
+        or not any(isinstance(x, str | int) for x in value.values())
+    ):
+        return False
+    return "source" in value or bool(named_ends([*value]))
+
+
+def _is_element(value: Any) -> bool:
+    """Of Cytoscape's flat list, in which nodes and edges are mixed."""
+    return isinstance(value, dict) and isinstance(value.get("data"), dict)
+
+
 def _is_message(value: Any) -> bool:
     body = value.get("body") if isinstance(value, dict) else None
     return isinstance(body, dict) and (isinstance(body.get("type"), str) or "topology" in body)
 
 
 def _unwrap(value: Any) -> list[Any]:
+    if isinstance(value, list) and value and all(_is_element(item) for item in value):
+        edge = ["source" in item["data"] or "target" in item["data"] for item in value]
+        if any(edge) or all("id" in item["data"] and "group" in item for item in value):
+            return [{"edges": [*compress(value, edge)], "nodes": [*compress(value, map(not_, edge))]}]
     if not isinstance(value, dict):
         return [value]
     # Keys are ids in a map, so only those of a node-link object lose their letter case.
     lowered = {key.strip().lower(): inner for key, inner in value.items()}
+    if lowered.keys().isdisjoint(EDGE_KEYS):  # Lightning has "channels"
+        lists = [
+            key for key, inner in lowered.items() if isinstance(inner, list) and inner and _is_edge(inner[0])
+        ]
+        if len(lists) == 1 and lists != ["nodes"]:
+            lowered["edges"] = lowered.pop(lists[0])
     if is_node_link(lowered):
         return [{"nodes": lowered["vertices"]} | lowered if "vertices" in lowered else lowered]
     if isinstance(graphs := lowered.get("graphs"), list) and graphs and isinstance(graphs[0], dict):
@@ -103,6 +137,8 @@ def _unwrap(value: Any) -> list[Any]:
     for key in ("topology", "graph", "elements"):
         inner = lowered.get(key)
         if isinstance(inner, dict) and any(isinstance(item, list) for item in inner.values()):
+            return _unwrap(inner)
+        if isinstance(inner, list) and inner and isinstance(inner[0], dict | list):
             return _unwrap(inner)
     return [value]
 

@@ -8,16 +8,14 @@ from ..document import Document
 from ..draft import Draft
 from ..model import BadTopology
 from ..phrases import quoted
-from ..tables.cells import Row, is_number, is_zero
+from ..tables.cells import Row
+from ..tables.reading import Reading
 from ..tables.squares import WORDS, Shape, assumed_shape, plain_shape, tidied
+from ..values import is_number, is_zero
 
 
-def fits(document: Document) -> bool:
-    return not document.options.columns and plain_shape(tidied(document.rows.cells, [])) is not None
-
-
-def read(document: Document) -> Draft:
-    rows = document.rows
+def read(document: Document, reading: Reading) -> Draft:
+    rows = reading.rows
     notes = list(rows.notes)
     cells = tidied(rows.cells, notes)
     shape = plain_shape(cells) or assumed_shape(cells, document.options.header)
@@ -46,7 +44,7 @@ def read(document: Document) -> Draft:
         if node not in draft.nodes:
             raise BadTopology(f"the row {quoted(node)} has no column of that name.", line)
         # Between delimiters, the last cells may be blank. Between spaces, only a triangle has short rows.
-        if len(values) > len(columns) or (len(values) < len(columns) and _short(document, body, shape)):
+        if len(values) > len(columns) or (len(values) < len(columns) and _short(rows.delimiter, body, shape)):
             raise BadTopology(f"this row has {counted(len(values), 'value')}, not {len(columns):,}.", line)
         for other, value in zip(columns, values, strict=False):
             if value != "0" and _is_edge(value, line):
@@ -58,11 +56,11 @@ def read(document: Document) -> Draft:
     return draft
 
 
-def _short(document: Document, body: list[Row], shape: Shape) -> bool:
+def _short(delimiter: str, body: list[Row], shape: Shape) -> bool:
     """Whether a short row is a fault, as it is when the first rows are full and spell out their zeros."""
     first = body[0][shape.beside :]
     triangle = len(first) <= 1
-    return not triangle and (document.rows.delimiter == " " or ("0" in first and "" not in first))
+    return not triangle and (delimiter == " " or ("0" in first and "" not in first))
 
 
 def _is_edge(value: str, line: int) -> bool:

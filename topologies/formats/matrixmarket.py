@@ -13,9 +13,8 @@ from .. import limits
 from ..document import Document
 from ..draft import Draft
 from ..model import BadTopology
-from ..phrases import option, quoted
-from ..tables.cells import is_number, is_zero
-from ..values import unnamed
+from ..phrases import quoted
+from ..values import is_number, is_zero, unnamed
 from .counts import cut_off, numbered, whole
 
 _BANNER = re.compile(r"^[ \t]*%+[ \t]*MatrixMarket\b(.*)", re.I | re.M)
@@ -45,8 +44,7 @@ def read(document: Document) -> Draft:
     limits.check_size(max(rows, columns), sum(entries), line)
     if rows != columns:
         problem = f"an adjacency matrix is square, but this one is {rows:,} by {columns:,}."
-        hint = f" If this line is an edge, say {option('format', 'edgelist')}." if banner else ""
-        raise BadTopology(problem + hint, line)
+        raise BadTopology(problem, line, [{"format": "edgelist"}] * (sum(entries) < 2))
     if "array" in kind:
         declared, found = _array(lines, rows, kind, draft, document.keeping)
     else:

@@ -15,7 +15,7 @@ _SHAPES = 'A JSON topology maps each node to its neighbors, or has "nodes" and "
 
 
 def draft_of(value: dict[str, Any], keeping: bool) -> Draft:
-    draft = Draft(both_ways=True)
+    draft = Draft(both_ways=True, dialect="neighbor-map")
     for key, neighbors in value.items():
         node, where = node_id(key, "a key", key), f"a neighbor of {quoted(key)}"
         # networkx's dict of dicts has an edge's data or weight under each neighbor.
@@ -41,11 +41,8 @@ def draft_of(value: dict[str, Any], keeping: bool) -> Draft:
 
 
 def _refuse_table(value: dict[str, Any], draft: Draft) -> None:
-    """Columns, records and the rows of a matrix have the form of a map too."""
+    """Columns and records have the form of a map too."""
     neighbors = set(draft.ends[1::2])
-    rows = len(value) > 2 and all(isinstance(row, list) and len(row) == len(value) for row in value.values())
-    if rows and neighbors == {"0", "1"}:
-        raise Misfit(f"these are the rows of a matrix. {_SHAPES}", next(iter(value)))
     if neighbors.isdisjoint(value) and len(value) > 1:
         for fields in _FIELDS:
             columns = fields <= {key.lower() for key in value} and fields != {"x", "y"}

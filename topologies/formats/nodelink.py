@@ -3,27 +3,34 @@
 node_link_graph must be told the key of the edges, and takes D3's positions for new nodes.
 """
 
+import math
 from typing import Any
 
 from ..draft import Draft
-from ..phrases import some
+from ..options import Options
+from ..phrases import quoted, some
+from ..tables import weighing
+from ..tables.ends import Table
+from ..tables.reading import PLAUSIBLE, Top
+from ..tables.rows import Rows
 from ..values import unnamed
 from .jsontext import EDGE_KEYS, Misfit, node_id
 
 _END_KEYS = [("source", "target"), ("from", "to"), ("src", "dst")]
-_ALL_END_KEYS = {key for pair in _END_KEYS for key in pair}
+_SOUND = 3  # less doubt than in a table, as most lists of records are no edges
+_INNER = ("data", "attributes", "position")
 
 
-def draft_of(value: Any, keeping: bool) -> Draft:
-    data = value if isinstance(value, dict) else {"edges": value}
+def draft_of(value: Any, options: Options) -> Draft:
+    data, keeping = value if isinstance(value, dict) else {"edges": value}, bool(options.attributes)
     if not any(key in data for key in EDGE_KEYS):
         raise Misfit('node-link JSON needs a list under "links" or "edges".', "nodes")
-    draft = Draft(directed=data.get("directed") is True, both_ways="adjacency" in data)
-    ends = _edges(data, draft, keeping)
+    draft = Draft(directed=data.get("directed") is True, both_ways="adjacency" in data, dialect="node-link")
+    ends = _edges(data, draft, options)
     ids = _declare(_nodes(data), ends, draft)
     _adjacency(_list(data, "adjacency"), ids, draft, keeping)
     for node, given in zip(ids, _nodes(data), strict=True) if keeping else ():
-        draft.describe_node(node, _data(given, {"id"}))
+        draft.describe_node(node, _data(given, ("id",)))
     if not ids and (unread := [key for key in data if key not in (*EDGE_KEYS, "nodes", "directed")]):
         draft.notes.append(
             f'Took the nodes from the edges, as "nodes" lists none, and ignored {some(unread)}.'
@@ -32,21 +39,56 @@ def draft_of(value: Any, keeping: bool) -> Draft:
     return draft
 
 
-def _edges(data: dict[str, Any], draft: Draft, keeping: bool) -> list[Any]:
+def _edges(data: dict[str, Any], draft: Draft, options: Options) -> list[Any]:
     """Adds the edges, and returns their ends as the file has them."""
     ends: list[Any] = []
     for key in ("links", "edges"):
-        for i, edge in enumerate(_list(data, key)):
+        edges = _list(data, key)
+        pairs = _end_keys(edges, options.columns, draft)
+        for i, edge in enumerate(edges):
             where, culprit = f"{key}[{i}]", edge if isinstance(edge, dict) else key
-            if not (pair := _ends(edge)):
-                raise Misfit(f'{where} needs a "source" and a "target".', culprit)
-            if isinstance(edge, list) and edge[2:]:
-                draft.note_once("Took lists of three for two ends and a weight", edge)
-            ends += pair
-            draft.ends += [node_id(end, f"an end of {where}", culprit) for end in pair]
-            if keeping:
-                draft.describe_edge(unnamed(edge[2:]) if _weighted(edge) else _data(edge, _ALL_END_KEYS))
+            if isinstance(edge, list) and len(edge) in (2, 3):
+                found = edge[:2]
+                if edge[2:]:
+                    draft.note_once("Took lists of three for two ends and a weight", edge)
+            else:
+                record = _record(edge) if isinstance(edge, dict) else {}
+                if not (pair := next((p for p in pairs if p[0] in record and p[1] in record), None)):
+                    raise Misfit(f'{where} needs a "{pairs[0][0]}" and a "{pairs[0][1]}".', culprit)
+                found = [_end(record[pair[0]]), _end(record[pair[1]])]
+            ends += found
+            draft.ends += [node_id(end, f"an end of {where}", culprit) for end in found]
+            if options.attributes and isinstance(edge, dict):
+                draft.describe_edge(_data(edge, pair or ()))
+            elif options.attributes:
+                draft.describe_edge(_data(edge[-1], ()) or unnamed([x for x in edge[2:] if x != {}]))
     return ends
+
+
+def _end(value: Any) -> Any:
+    """After a simulation, D3 has put the node itself there."""
+    return value.get("id", value.get("index")) if isinstance(value, dict) else value
+
+
+def _end_keys(edges: list[Any], wanted: tuple[str, str] | None, draft: Draft) -> list[tuple[str, str]]:
+    """The keys of the ends: those that the user names, the usual ones, or those found as in a table."""
+    records = [_record(edge) for edge in edges[:: len(edges) // 5000 + 1] if isinstance(edge, dict)]
+    keys = list(dict.fromkeys(key for record in records for key in record if key not in _INNER))[:1000]
+    usual = len(keys) < 2 or any(u in keys and v in keys for u, v in _END_KEYS)
+    if usual and not (wanted and all(name.lower() in keys for name in wanted)):
+        draft.notes += ["Ignored the columns, as the edges have no such keys."] * bool(wanted and edges)
+        return _END_KEYS
+    cells = [[str(_end(record.get(key, ""))) for key in keys] for record in records]
+    table = Table(Rows(",", [keys, *cells], [0] * (len(cells) + 1)), Top(0, 1, keys))
+    readings = weighing.compared([*table.readings(wanted, "")])
+    if error := weighing.objection(readings, math.inf if wanted else _SOUND):
+        offered = [reading.ends for reading in readings if reading.doubt <= PLAUSIBLE]
+        error.tries += [{"columns": f"{keys[u]},{keys[v]}"} for u, v in offered[:4]]
+        raise error
+    u, v = readings[0].ends
+    if not wanted:
+        draft.notes.append(f"Took the ends from {quoted(keys[u])} and {quoted(keys[v])}.")
+    return [(keys[u], keys[v])]
 
 
 def _declare(declared: list[Any], ends: list[Any], draft: Draft) -> list[str]:
@@ -55,6 +97,8 @@ def _declare(declared: list[Any], ends: list[Any], draft: Draft) -> list[str]:
     # D3 before version 4, and networkx before 2, name an end by its position in the list of nodes.
     positions = all(type(end) is int and 0 <= end < len(nodes) for end in ends)
     id_key = next((key for key in ("id", "key") if any(key in node for node in nodes)), None)
+    if id_key is None and not positions:
+        id_key = _key_of_ends(nodes, draft.ends)
     if id_key is None and positions:
         ids = [str(i) for i in range(len(nodes))]
     else:
@@ -75,7 +119,21 @@ def _declare(declared: list[Any], ends: list[Any], draft: Draft) -> list[str]:
         elif len(by_name) == len(ids) and by_name.keys() >= named:
             draft.ends = [by_name[end] for end in draft.ends]
             draft.notes.append("Took the ends of edges for the names of nodes, as they are not ids.")
+        elif named.isdisjoint(ids) and (key := _key_of_ends(nodes, draft.ends)):
+            by_key = {str(node[key]): known for node, known in zip(nodes, ids, strict=True)}
+            draft.ends = [by_key[end] for end in draft.ends]
+            draft.notes.append(f"Took the ends of edges for the {quoted(key)} of nodes, as they are not ids.")
     return ids
+
+
+def _key_of_ends(nodes: list[dict[str, Any]], ends: list[str]) -> str | None:
+    """The key by which edges name the nodes, such as Lightning's pub_key."""
+    named = set(ends)
+    for key in sorted(nodes[0], key=lambda key: key != "name") if nodes and named else ():
+        values = {str(node[key]) for node in nodes if key in node}
+        if len(values) == len(nodes) and named <= values:
+            return key
+    return None
 
 
 def _adjacency(lists: list[Any], ids: list[str], draft: Draft, keeping: bool) -> None:
@@ -86,16 +144,11 @@ def _adjacency(lists: list[Any], ids: list[str], draft: Draft, keeping: bool) ->
             neighbor = other.get("id") if isinstance(other, dict) else other
             draft.ends += node, node_id(neighbor, "a neighbor", "adjacency")
             if keeping:
-                draft.describe_edge(_data(other, {"id"}))
+                draft.describe_edge(_data(other, ("id",)))
 
 
-def _weighted(edge: Any) -> bool:
-    return isinstance(edge, list) and not isinstance(edge[-1], dict)
-
-
-def _data(item: Any, without: set[str]) -> dict[str, Any]:
+def _data(item: Any, without: tuple[str, ...]) -> dict[str, Any]:
     """An item's attributes, as they are spelt."""
-    item = item[-1] if isinstance(item, list) else item
     found: dict[str, Any] = {}
     for key, value in item.items() if isinstance(item, dict) else ():
         found |= value if key.lower() in ("data", "attributes") and isinstance(value, dict) else {key: value}
@@ -119,21 +172,7 @@ def _nodes(data: dict[str, Any]) -> list[Any]:
 def _record(item: dict[str, Any]) -> dict[str, Any]:
     """The keys in lower case, with those that Cytoscape and graphology put one level down."""
     record = {key.strip().lower(): value for key, value in item.items()}
-    for key in ("data", "attributes", "position"):
+    for key in _INNER:
         if isinstance(record.get(key), dict):
             record = record[key] | record
     return record
-
-
-def _ends(edge: Any) -> list[Any]:
-    if isinstance(edge, list) and len(edge) in (2, 3):
-        return edge[:2]
-    record = _record(edge) if isinstance(edge, dict) else {}
-    for pair in _END_KEYS:
-        if pair[0] in record and pair[1] in record:
-            # After a simulation, D3 has put the nodes themselves there.
-            return [
-                end.get("id", end.get("index")) if isinstance(end, dict) else end
-                for end in map(record.get, pair)
-            ]
-    return []

@@ -10,7 +10,7 @@ from ..document import Document
 from ..draft import Draft
 from ..model import BadTopology
 from ..phrases import quoted
-from ..tables.cells import is_number, is_zero
+from ..values import is_number, is_zero
 from .counts import cut_off, numbered, whole
 
 _START = re.compile(r"^[ \t]*\*[ \t]*(vertices\s+\d|network\b)", re.I | re.M)

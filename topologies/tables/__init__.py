@@ -1,1 +1,1 @@
-"""What edge lists, adjacency lists and matrices share: from text to rows, and from rows to edges."""
+"""Edge lists, adjacency lists and matrices: the readings that a table allows, and how well each fits."""

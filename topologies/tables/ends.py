@@ -1,169 +1,135 @@
-"""Finds the two columns that hold the ends of an edge: by the user's word, their names, or their ids."""
+"""The readings of a table as an edge list, one for each two columns that may hold the ends."""
 
 import re
+from collections.abc import Iterator
 from itertools import combinations
 
-from ..model import BadTopology
-from ..phrases import option, quoted, some, suggestion
-from . import names
-from .cells import Row, is_number, value_of
-from .names import Pair
+from rumormill.words import suggestion
 
-IF_NEIGHBORS = f"If a row is a node and all its neighbors, say {option('format', 'adjlist')}."
+from ..model import BadTopology
+from ..phrases import quoted, some
+from ..values import is_number
+from . import names
+from .cells import Pair, Row
+from .ids import Column, fill_a_range, kinship, overlap, population
+from .reading import NODE_TABLE, Doubt, Reading, Top
+from .rows import Rows
 
 _ARROWS = {"->", "--", "-", "<->", "=>", "-->", "→", "–"}
 _MOMENT = re.compile(r"\d[\d.:/ TZ-]*")
 
 
-class Columns:
-    """A sample of a table, seen by column."""
+def shifted(rows: list[Row], header: Row | None, delimiter: str) -> tuple[int, int] | None:
+    """A row that a separator inside a name has made longer, and the usual width. A weight or a remark may."""
+    width = len(header) if header else min(map(len, rows))
+    weighted = width > 2 and all(is_number(row[-1]) for row in rows[:1000] if len(row) == width)
+    for index, row in enumerate(rows):
+        if len(row) > width and not row[width].startswith(("#", "%", "//")):
+            word = (header or delimiter == " ") and not (is_number(row[width]) or row[width].startswith("{"))
+            if word or (weighted and row[width - 1] and not is_number(row[width - 1])):
+                return index, width
+    return None
 
-    def __init__(self, header: Row | None, data: list[Row], line: int) -> None:
-        self.header, self.rows, self.line = header or [], data[:2000], line
-        self.width = max(map(len, self.rows))
-        self.values = [set(self._cells(i)) - {""} for i in range(min(self.width, 30))]
 
-    def given(self, wanted: tuple[str, str]) -> Pair:
-        u, v = map(self._index, wanted)
+class Table:
+    """A sample from all of a table's data, seen by column."""
+
+    def __init__(self, rows: Rows, top: Top) -> None:
+        self.whole, self.top, self.header = rows, top, top.header or []
+        first, rest = rows.cells[top.start : top.start + 2000], rows.cells[top.start + 2000 :]
+        self.rows = [row for row in first + rest[:: -1 - len(rest) // 20_000] if row != top.header] or [[""]]
+        self.widths, self.named = set(map(len, self.rows)), names.named_ends(self.header)
+        self.columns: list[Column] = []
+        self.columns = [*map(self.column, range(max(2, min(max(self.widths), 30))))]
+
+    def column(self, i: int) -> Column:
+        return self.columns[i] if self.columns[i:] else Column(["".join(row[i : i + 1]) for row in self.rows])
+
+    def readings(self, wanted: tuple[str, str] | None, separators: str) -> Iterator[Reading]:
+        usual, *others = self._pairs(wanted)
+        said = bool(self.named) or self.whole.is_konect  # the file says which columns they are
+        for pair in (usual, *others):
+            u, v = map(self.column, pair)
+            kin, odds = None if said else kinship(u, v), 2.0 * u.outlines.isdisjoint(v.outlines)
+            if kin and pair != usual and (not kin[0] or self._flaws(pair) > self._flaws(usual)):
+                continue
+            if kin and self.columns[2:]:
+                odds += min(3, 1.5 + 10 * flaws) if (flaws := self._flaws(pair)) else 0
+                moved = 5 if u.numbers and not self.header else 3
+                odds += 5 * self._numbers_rows(pair) if pair == usual else moved
+            doubts = [*population(u, v, separators, len(self.columns) > 2), *self._unexplained(pair)]
+            doubts.append((said * (-2 if self.named and not names.is_plain_header(self.header) else -12), ""))
+            sure = self.top.sure and pair == usual and not (said and others)
+            yield Reading("edgelist", self.whole, self.top, doubts, odds, sure, pair, kin)
+
+    def _pairs(self, wanted: tuple[str, str] | None) -> list[Pair]:
+        """The usual pair, which is the one named or the first, and then its rivals."""
+        free = [i for i, column in enumerate(self.columns) if not column.values <= _ARROWS]
+        if self.header and free[2:]:
+            free = [i for i in free if self.header[i:] and not names.is_data(self.header[i])]
+        pairs = self.named or [*combinations(free[:12], 2)] or [(0, 1)]
+        u, v = map(self._index, wanted) if wanted else pairs[0]
         if u == v:
-            raise BadTopology("the two ends of an edge need two different columns.", self.line)
-        if not wanted[0].isdecimal():
-            self._check_alignment((u, v))
-        return u, v
-
-    def found(self, by_convention: bool) -> Pair:
-        """`by_convention`: the file is of a kind that has the ends first, whatever they look like."""
-        if named := names.named_ends(self.header):
-            return self._by_name(*named)
-        self._refuse_nodes()
-        if self.width <= 2 or by_convention:
-            return 0, 1
-        self._refuse_matrix()
-        return self._by_content()
-
-    def _refuse_nodes(self) -> None:
-        keys = [names.key(name) for name in self.header]
-        unique = len(self.values[0]) == len(self.rows)
-        if keys[:2] in (["id", "label"], ["id", "name"]) and unique:
-            remedy = f"Give the table of edges, or pick two columns, as in {option('columns', '1,2')}."
-            raise BadTopology(f"this is a table of nodes ({some(self.header)}). {remedy}", self.line)
-
-    def _refuse_matrix(self) -> None:
-        wide = self.width > (2 if self.header else 3)
-        if wide and len(self.rows) > 2 and set().union(*self.values[1:]) == {"0", "1"}:
-            problem = "this looks like a matrix, but its rows and columns do not have the same labels"
-            raise BadTopology(f"{problem}. If its rows are edges, say {option('columns', '1,2')}.", self.line)
+            raise BadTopology("the two ends of an edge need two different columns.", self.whole.lines[0])
+        # A header that is one cell short may leave out the last column, or the row numbers.
+        short = self.header[1:] and self.widths == {len(self.header) + 1} and self.columns[0].counts_rows
+        if short and not "".join(wanted or ()).isdecimal() and (u * v or self._numbers_rows((0, 1))):
+            return [(u, v), (u + 1, v + 1)]
+        if self.named and not wanted:  # from and to may also be when the edge lasts
+            rivals = [p for p in pairs if not names.key(self.header[p[0]]).startswith(("from", "start"))]
+            return [(u, v), *rivals * ((u, v) not in rivals and self.column(u).share(_MOMENT.fullmatch) == 1)]
+        return [(u, v)] if wanted or self.whole.is_konect else pairs
 
     def _index(self, name: str) -> int:
-        keys = [names.key(cell) for cell in self.header]
-        if name.isdecimal() and len(name) < 10 and 1 <= int(name) <= self.width:
+        keys, width = [names.key(cell) for cell in self.header], max(self.widths)
+        if name.isdecimal() and len(name) < 10 and 1 <= int(name) <= width:
             return int(name) - 1
         if names.key(name) in keys:
             return keys.index(names.key(name))
-        known = f"The header has {some(self.header, 12)}." if keys else f"The columns are 1 to {self.width}."
-        hint = suggestion(name, self.header)
-        raise BadTopology(f"there is no column {quoted(name)}.{hint} {known}", self.line)
+        known = f"The header has {some(self.header, 12)}." if keys else f"The columns are 1 to {width}."
+        problem = f"there is no column {quoted(name)}.{suggestion(name, self.header)} {known}"
+        raise BadTopology(problem, self.whole.lines[self.top.titles])
 
-    def _by_name(self, best: Pair, *others: Pair) -> Pair:
-        self._check_alignment(best)
-        called = [names.key(self.header[i]) for i in best]
-        if called in (["from", "to"], ["start", "end"]) and all(map(_MOMENT.fullmatch, self._cells(best[0]))):
-            for u, v in others:  # these two may be when the edge lasts
-                if not names.key(self.header[u]).startswith(("from", "start")):
-                    raise self._unclear((u, v))
-        if called[0][:-1] == called[1][:-1] and 0 not in best and self._holds_nodes(0, best):
-            raise self._unclear(best)  # Student, Choice 1, Choice 2
-        return best
+    def _flaws(self, pair: Pair) -> float:
+        """The share of rows that are loops or repeats, as columns that meet by chance have them."""
+        edges = zip(*(self.column(i).cells for i in pair), strict=True)
+        return 1 - len({edge for edge in edges if edge[0] != edge[1]}) / len(self.rows)
 
-    def _by_content(self) -> Pair:
-        """The first two columns that could be ends, unless the ids speak for another two."""
-        columns = [i for i, values in enumerate(self.values) if values and not values <= _ARROWS]
-        if self.header and len(columns) > 2:
-            columns = [i for i in columns if i < len(self.header) and not names.is_data(self.header[i])]
-        if len(columns) < 2:
-            raise self._unclear((0, 1))
-        first, rest = (columns[0], columns[1]), columns[2:]
-        self._check_alignment(first)
-        if rest:
-            self._check_rivals(first, rest)
-        elif self.header and first[1] > first[0] + 1 and not self._shared(first):
-            raise self._unclear(first)  # all that is left of a table that has lost a column
-        return first
+    def _numbers_rows(self, pair: Pair) -> bool:
+        """Whether the first of the pair may be row numbers, with the ends behind it."""
+        u, v, w = map(self.column, (*pair, pair[1] + 1))
+        if not u.counts_rows or len(w.values) < 3 or u.cells[1:1000] == v.cells[:-1][:999]:  # or a path
+            return False
+        return bool(self._flaws(pair)) or overlap(v, w) > (overlap(u, v) if len(self.rows) < 20 else 0)
 
-    def _check_rivals(self, first: Pair, rest: list[int]) -> None:
-        later, best = (first[1], rest[0]), max(combinations([*first, *rest], 2), key=self._shared)
-        weighted = all(map(self._is_data, rest))
-        if not self.header and len(self.rows) == 1 and (rest[2:] or not weighted):
-            raise self._unclear(first, "There is only one row: put each edge on a line of its own.")
-        if self._first_is_no_end(first, later):
-            raise self._unclear(later)
-        if self._is_fraction(first[0]) != self._is_fraction(first[1]):
-            raise self._unclear(best)
-        if any(self._holds_nodes(column, first) for column in rest):
-            raise self._unclear(best)
-        # Under a header, whole numbers in the later columns may as well be the ends.
-        whole = any(len(self.values[column]) > 1 and not self._is_fraction(column) for column in rest)
-        if weighted and not (self.header and whole and any(map(self._is_data, first))):
+    def _unexplained(self, pair: Pair) -> Iterator[Doubt]:
+        """The lines and cells that are neither these ends nor an edge's data."""
+        rows, header, (u, v) = self.rows, self.header, map(self.column, pair)
+        ids, ends, apart = u.values | v.values, [*zip(u.cells, v.cells, strict=True)], not overlap(u, v)
+        titles = 0 if self.named or self.top.titles < 2 else self.top.titles - 2 * (not apart)
+        yield 5 * titles / len(rows), "most of its lines are no edges"
+        yield 8 * sum("" in edge for edge in ends) / len(rows), "its rows lack ends"
+        yield 7 * bool(shifted(rows, self.top.header, self.whole.delimiter)), "its rows differ in length"
+        words = tuple(cell for edge in ends for cell in edge if not is_number(cell))
+        yield 20 * (len(rows) > 2 and words in ends), f"{some(words)} stand where all others are numbers"
+        called = [names.key(name) for i in pair for name in header[i : i + 1]]
+        yield 9 * (u.unique and called in (["id", "label"], ["id", "name"])), NODE_TABLE
+
+        rest = [column for i, column in enumerate(self.columns) if i not in pair and column.values]
+        if not rest or (self.named and (0 in pair or names.is_plain_header(header))):
             return
-        if self._shared(first) < self._shared(best) / 2 or (self.header and not self._shared(first)):
-            raise self._unclear(best)
-
-    def _check_alignment(self, ends: Pair) -> None:
-        """A header that is one cell short may leave out the last column, or the row numbers."""
-        short = len(self.header) > 1 and all(len(row) == len(self.header) + 1 for row in self.rows)
-        if short and self._counts_rows(0) and (0 not in ends or self._first_is_no_end((0, 1), (1, 2))):
-            raise self._unclear((ends[0] + 1, ends[1] + 1), "The header is one cell short.")
-
-    def _first_is_no_end(self, first: Pair, later: Pair) -> bool:
-        """Row numbers, times and layers come before the ends, and share ids with them only by chance."""
-        shared, rival, many = self._shared(first), self._shared(later), len(self.rows) >= 20
-        if len(self.values[later[1]]) < 3 or (self._has_loop(later) and not many):
-            return False  # weights are few, and equal an end now and then
-        if self._counts_rows(first[0]):
-            path = self._cells(first[0])[1:] == self._cells(first[1])[:-1]
-            return self._has_loop(first) or (not path and rival > (0 if many else shared))
-        apart = not self._is_data(first[0]) or self._largest(first[0]) > self._largest(first[1])
-        return apart and rival > max(0.3, 4 * shared) and not self._has_loop(later)
-
-    def _holds_nodes(self, column: int, ends: Pair) -> bool:
-        """Whether a column of names has some that the ends have too."""
-        nodes = {cell for end in ends for cell in self._cells(end)}
-        return not all(is_number(cell) for cell in self.values[column] & nodes)
-
-    def _cells(self, column: int) -> Row:
-        return [row[column] if column < len(row) else "" for row in self.rows]
-
-    def _shared(self, pair: tuple[int, ...]) -> float:
-        u, v = (self.values[i] for i in pair)
-        return len(u & v) / max(1, len(u | v))
-
-    def _has_loop(self, pair: Pair) -> bool:
-        return any(u == v for u, v in zip(*map(self._cells, pair), strict=True))
-
-    def _is_data(self, column: int) -> bool:
-        return all(is_number(cell) or cell.startswith("{") for cell in self.values[column])
-
-    def _is_fraction(self, column: int) -> bool:
-        values = self.values[column]
-        return all(map(is_number, values)) and not all(value_of(cell).is_integer() for cell in values)
-
-    def _largest(self, column: int) -> float:
-        return max(map(value_of, filter(is_number, self.values[column])), default=0)
-
-    def _counts_rows(self, column: int) -> bool:
-        cells = self._cells(column)
-        return len(cells) > 2 and any(
-            cells == [str(i + start) for i in range(len(cells))] for start in (0, 1)
-        )
-
-    def _unclear(self, likely: tuple[int, ...], cause: str = "") -> BadTopology:
-        among = f" among {some(self.header, 12)}" if self.header else ""
-        example = option("columns", ",".join(str(i + 1) for i in likely))
-        listing = len(self.values[0]) == len(self.rows) and not self._counts_rows(0)
-        sentences = [
-            f"it is unclear which two columns{among} hold the ends of an edge.",
-            cause,
-            f"Name or number them, as in {example}.",
-            IF_NEIGHBORS if listing else "",
-        ]
-        return BadTopology(" ".join(filter(None, sentences)), self.line)
+        held = (cell for column in rest[: 1 if self.named else None] for cell in column.values & ids)
+        yield (5 + 2 * bool(self.named)) * (not all(map(is_number, held))), "more than two columns hold ids"
+        strays = u.counts_rows and not fill_a_range(u, v) and v.share(u.values.__contains__) < 0.5
+        keyed = u.unique and len(v.values) > 1 and (strays or (apart and bool(header or rows[5:])))
+        yield 3.5 * (keyed + (apart and any(map(names.is_data, called)))), NODE_TABLE
+        bits = len(rows) > 2 and {x for column in self.columns[1:] for x in column.few} == {"0", "1"}
+        yield 9 * (bits and bool(header or rest[1:])), "it looks like a matrix without matching labels"
+        if not header:
+            whole = [c.share(ids.__contains__) for c in rest if c.numbers and not c.fractions]
+            yield 7 * (len(self.widths) > 2 and 2 * sum(whole) > len(whole)), "it has lists of ids, not pairs"
+            wide = bool(u.numbers) and len(whole) >= max(2, 2 * len(rows) - 2)
+            alone = not (rows[1:] or rest[0].numbers or "{" in rows[0][-1])
+            yield 7 * (wide or alone), "it has too few lines. Put each edge on a line of its own"
+            split = any(row[3:] and row[-1].startswith("{") and row[2][:1].isalpha() for row in rows)
+            yield 7 * split, "its names seem to hold spaces, as three words stand before an edge's data"

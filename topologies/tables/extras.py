@@ -9,18 +9,15 @@ from ..model import BadTopology
 from ..phrases import option, quoted, some
 from ..values import unnamed
 from .cells import Row
+from .reading import Reading
 
 _NUMPY = re.compile(r"\bnp\.\w+\(([^()]*)\)")
 
 
 def edge_data(
-    header: Row | None,
-    rows: list[Row],
-    lines: list[int],
-    ends: tuple[int, int],
-    delimiter: str,
-    decimal: str | None,
+    reading: Reading, rows: list[Row], lines: list[int], decimal: str | None
 ) -> Iterator[dict[str, Any]]:
+    header, ends, delimiter = reading.top.header, reading.ends, reading.rows.delimiter
     names, last = header or [], max(ends)
     width = len(names) if len(names) > last + 1 else max(last + 2, min(map(len, rows), default=0))
     if decimal == "," and not header:
@@ -45,7 +42,7 @@ def _rejoined(row: Row, width: int, last: int, sure: bool, line: int) -> Row:
     if not sure or len(places) > 1 or len(row) > width + 1:
         raise BadTopology(
             f"this row ({some(row, 8)}) is longer than others, perhaps by a decimal comma. "
-            f"Put quotes around such numbers; if there are none, say {option('decimal', 'point')}.",
+            f"Put quotes around such numbers; if there are none, say {option(decimal='point')}.",
             line,
         )
     return [*row[: places[0]], ",".join(row[places[0] : places[0] + 2]), *row[places[0] + 2 :]]

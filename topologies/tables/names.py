@@ -2,9 +2,7 @@
 
 import re
 
-from .cells import Row
-
-Pair = tuple[int, int]
+from .cells import Pair, Row
 
 # Nobody would give these names to two nodes.
 _PLAIN = "source/target src/dst source/destination src/dest source/dest src/tgt from/to"
@@ -16,7 +14,7 @@ _OTHER = """src/trg src/target source/sink origin/destination origin/dest sender
 _PLAIN_PAIRS = [pair.split("/") for pair in _PLAIN.split()]
 _PAIRS = _PLAIN_PAIRS + [pair.split("/") for pair in _OTHER.split()]
 _FILLER = re.compile(r"node|vertex|name|id$|^id")
-_TWINS = re.compile(r"(.{2,}?|v)([01ax])")  # station1, person_a, and R's V1
+_TWINS = re.compile(r"(.{2,}?|v)([01ax])()|(\D{2,})([01])(\D+)")  # station1, person_a, R's V1, node1_pub
 _DETAIL = "type|port|interface|lat(itude)?|lon(g|gitude)?|lng|time(stamp)?|date|year|x|y"
 _OF_AN_END = re.compile(rf"(from|to|source|target|src|dst|dest)?({_DETAIL})(from|to|[012abxy])?")
 _OF_AN_EDGE = re.compile(
@@ -36,6 +34,16 @@ def is_generic(name: str) -> bool:
 def is_data(name: str) -> bool:
     """Such as "weight" or "from_port"."""
     return bool(_OF_AN_EDGE.fullmatch(key(name)) or _OF_AN_END.fullmatch(key(name)))
+
+
+def is_usual(name: str) -> bool:
+    """Such as "Id" or "Label": a word that heads a column, and is no node's name."""
+    return len(name) > 1 and (is_generic(name) or is_data(name))
+
+
+def are_letters(row: Row) -> bool:
+    """Such as may head the ends, or be ids."""
+    return "".join(map(key, row)) in ("uv", "ij", "xy", "st")
 
 
 def is_plain_header(row: Row) -> bool:
@@ -63,6 +71,7 @@ def named_ends(row: Row) -> list[Pair]:
     ]
     for i, name in enumerate(keys):
         if (parts := _TWINS.fullmatch(name)) and not name.isdigit():
-            twins.append((i, parts[1] + chr(ord(parts[2]) + 1)))
+            stem, mark, tail = parts.groups()[:3] if parts[1] else parts.groups()[3:]
+            twins.append((i, stem + chr(ord(mark) + 1) + tail))
     found += [(i, keys.index(twin)) for i, twin in twins if twin in keys and not is_data(twin)]
     return list(dict.fromkeys(found))

@@ -1,31 +1,32 @@
-"""Splits text into rows of cells, for the formats that are tables. Finds the delimiter."""
+"""Splits text into rows of cells, for the formats that are tables."""
 
 import csv
 import io
 import re
 from collections import Counter
 from dataclasses import dataclass, field
+from functools import cached_property, partial
 from itertools import islice
 
 from rumormill.words import counted
 
 from ..model import BadTopology
 from ..phrases import quoted
-from .cells import SHEET_ERROR, TOP, Row, is_number
+from ..values import is_number
+from .cells import TOP, Row
 from .tidying import tidy
 
+SHEET_ERROR = re.compile(r"#(N/A|REF!|VALUE!|NAME\?|DIV/0!|NUM!|NULL!)")
 KONECT = re.compile(r"%+\s*(sym|asym|bip)\b", re.I)
 
 _COMMENTS = ("#", "%", "//")
 _SPECIAL = re.compile(r"""["'({#“]""")
-# A word is quoted, a tuple as networkx writes one, the data or a comment to the line's end, or bare.
-_WORD = re.compile(r"""(?:"([^"]*)"|'([^']*)'|“([^“”]*)”|(\([^()]*\)))(?!\S)|(\{.*)|(#.*)|(\S+)""")
-# Lines in which a comma or a tab is not what parts the ends: networkx's data, tuples, a decimal comma.
-_SPACED = re.compile(
-    r"[^\s,;]+ [^\s,;]+ (\{.*\}|-?\d+,\d+)$|\([^()]*\) \([^()]*\)|\d+ +\d+\s|[^\s,;]+ [^\s,;]+ +# "
-)
+# A word is quoted, a tuple as networkx writes one, the data to the line's end, or bare.
+# A # with a space behind it starts a comment, unlike a hashtag.
+_WORD = re.compile(r"""(?:"([^"]*)"|'([^']*)'|“([^“”]*)”|(\([^()]*\)))(?!\S)|(\{.*)|#(?![^\s#]).*|(\S+)""")
 _WRAPPED = re.compile(r'^"(.*)"$', re.M)
 _HINT = re.compile(r'\s*"?sep=(.)"?[^\w\n]*\n', re.I)  # Excel's
+_csv = partial(csv.reader, skipinitialspace=True)
 
 
 @dataclass
@@ -38,7 +39,7 @@ class Rows:
     comments: list[tuple[int, str]] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
-    @property
+    @cached_property
     def width(self) -> int:
         """That of most rows. The later rows decide a tie, as titles come first."""
         return Counter(map(len, reversed(self.cells[:1000]))).most_common(1)[0][0]
@@ -53,31 +54,28 @@ class Rows:
         return [f"Passed over {counted(count, 'line')} above the table, from {text}."] if count else []
 
 
-def split_rows(text: str, delimiter: str | None) -> Rows:
+def split_rows(text: str, delimiter: str) -> Rows:
     if hint := _HINT.match(text):
-        delimiter, text = delimiter or hint[1], "\n" * hint[0].count("\n") + text[hint.end() :]
-    rows = Rows(delimiter or _sniff(text))
+        text = "\n" * hint[0].count("\n") + text[hint.end() :]
+    rows = Rows(delimiter)
     if rows.delimiter == " ":
         _split_words(text, rows)
     else:
         _split_delimited(text, rows)
     if not rows.cells:
         raise BadTopology("it holds only comments or empty rows, and no edges.")
-    if all(len(row) == 1 for row in rows.cells) and not delimiter and text.startswith('"'):
+    if all(len(row) == 1 for row in rows.cells) and text.startswith('"'):
         # CSV that a spreadsheet of another locale took for one column, and saved again.
         inner = _WRAPPED.sub(lambda line: line[1].replace('""', '"'), text)
-        if (found := _sniff(inner)) != " ":
+        if inner != text and (found := separators(inner, None)[0]) != " ":
             rows = split_rows(inner, found)
             rows.notes.append("Took off the quotes around each whole row.")
             return rows
     tidy(rows.cells, rows.lines, rows.delimiter, text)
-    if like := [
-        n for n, line in rows.comments if _like_a_row(line, rows) and (n > rows.lines[0] or _named(rows))
-    ]:
-        rows.notes.append(
-            f"Took {counted(len(like), 'line')} shaped like edges for comments, from line {like[0]}. "
-            "Quote an id that starts with # or %."
-        )
+    below = [(n, line) for n, line in rows.comments if n > rows.lines[0] or _named(rows)]
+    if like := [n for n, line in below if _like_a_row(line, rows)]:
+        took = f"Took {counted(len(like), 'line')} shaped like edges for comments, from line {like[0]}."
+        rows.notes.append(f"{took} Quote an id that starts with # or %.")
     return rows
 
 
@@ -85,44 +83,26 @@ def split_line(line: str, delimiter: str) -> Row:
     if delimiter == " ":
         return _words(line)
     try:
-        return [cell.strip() for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))]
+        return [cell.strip() for cell in next(_csv([line], delimiter=delimiter))]
     except csv.Error:
         return [line]
 
 
-def _sniff(text: str) -> str:
-    """The delimiter that parts the most lines. In a tie, mind that names and decimals hold commas."""
-    lines = [line for line in islice(io.StringIO(text[: 2**22]), 5000) if line.strip()]
-    sample = [line for line in lines if not line.lstrip().startswith(_COMMENTS)][:200] or lines[:200]
-    sample = [re.sub('"[^"]*"', "q", line) for line in sample]
-    plain = [line for line in sample if not _SPACED.match(line.strip())]
-
-    def parted(delimiter: str) -> int:
-        rows = ([cell.strip() for cell in line.split(delimiter)] for line in plain if delimiter in line)
-        # Not one that only indents or ends a line, or pads another delimiter.
-        return sum(sum(map(bool, row)) > 1 and not row[0].endswith((",", ";")) for row in rows)
-
-    counts = {delimiter: parted(delimiter) for delimiter in "\t;,|"}
-    best = max(counts, key=counts.__getitem__)
-    others = [line for line in sample if best not in line]
-    # Lone nodes have no delimiter to show, and titles stand above the first line that has one.
-    first = next((i for i, line in enumerate(sample) if best in line), 0)
-    spaced = sum(len(line.split()) > 1 for line in others[first if first < TOP else 0 :])
-    worded = len(sample) - len(plain) + spaced
-    return best if counts[best] > worded or (counts[best] == worded > 0 and best == "\t") else " "
+def separators(text: str, given: str | None) -> str:
+    """Those that part a fair share of the lines, the strongest first."""
+    if given or (hint := _HINT.match(text)):
+        return given or (hint[1] if hint else "")
+    lines = [line.strip() for line in islice(io.StringIO(text[: 2**22]), 5000) if line.strip()]
+    sample = [line for line in lines if not line.startswith(_COMMENTS)][:200] or lines[:200]
+    sample = [re.sub(r'"[^"]*"|(?<= )\{.*| # .*', "q", line) for line in sample]
+    counts = {m: sum(len([*filter(str.strip, x.split(m, 99))]) > 1 for x in sample) for m in "\t;,| :-"}
+    guesses, most = [m for m in ":-" if counts.pop(m) == len(sample)], max(counts.values())
+    found = sorted((m for m in counts if 10 * counts[m] > most), key=lambda m: 2 * counts[m] <= most)
+    return "".join(found or [" ", *guesses])
 
 
 def _words(line: str) -> Row:
-    found = (match for match in _WORD.finditer(line) if match.lastindex != 6 or not _is_remark(match[0]))
-    words: Row = []
-    for match in found:
-        words += match[0].split() if match.lastindex == 6 else [match[match.lastindex or 0].strip()]
-    return words
-
-
-def _is_remark(text: str) -> bool:
-    """A # with a space behind it, unlike a hashtag."""
-    return not text[1:2].strip() or text[1] == "#"
+    return [match[match.lastindex].strip() for match in _WORD.finditer(line) if match.lastindex]
 
 
 def _split_words(text: str, rows: Rows) -> None:
@@ -152,43 +132,34 @@ def _like_a_row(comment: str, rows: Rows) -> bool:
 
 def _split_delimited(text: str, rows: Rows) -> None:
     lines = text.split("\n")
-    comments = []
-    for index, line in enumerate(lines):
-        if line.lstrip().startswith(_COMMENTS):
-            comments.append((index + 1, line.strip()))
-            lines[index] = ""
+    comments = [(n, line.strip()) for n, line in enumerate(lines, 1) if line.lstrip().startswith(_COMMENTS)]
+    for number, _ in comments:
+        lines[number - 1] = ""
     _parse(lines, rows)
     # A table of hashtags is not all comment: only where ids are numbers can "#" be trusted.
     if rows.cells:
-        data = [
-            (n, line)
-            for n, line in comments
-            if SHEET_ERROR.match(line) or (_named(rows) and _like_a_row(line, rows))
-        ]
+        data = [c for c in comments if SHEET_ERROR.match(c[1]) or (_named(rows) and _like_a_row(c[1], rows))]
     else:
         data = [(n, line) for n, line in comments if line[1:2].isalnum() and rows.delimiter in line]
     if data:
         for number, line in data:
             lines[number - 1] = line
         _parse(lines, rows)
-        rows.notes.append(
-            f"Took {counted(len(data), 'line')} that start with # or % for rows, from line {data[0][0]}. "
-            "A comment has a space after its mark."
-        )
+        took = f"Took {counted(len(data), 'line')} that start with # or % for rows, from line {data[0][0]}."
+        rows.notes.append(f"{took} A comment has a space after its mark.")
     rows.comments = sorted(set(comments) - set(data))
 
 
 def _parse(lines: list[str], rows: Rows) -> None:
     rows.cells, rows.lines = [], []
     # The last, empty line makes a quote that is never closed show as a row that takes it in.
-    reader = csv.reader(
-        (line + "\n" for line in [*lines, ""]), delimiter=rows.delimiter, skipinitialspace=True
-    )
+    reader = _csv((line + "\n" for line in [*lines, ""]), delimiter=rows.delimiter)
     number = 1
     try:
         for row in reader:
-            if reader.line_num > number:
-                _check_quotes(lines[number - 1 : reader.line_num], rows.delimiter, number)
+            if reader.line_num > number:  # a cell may hold line breaks, but a lost quote swallows rows too
+                spanned = map(str.rstrip, lines[number - 1 : reader.line_num])
+                list(_csv(spanned, delimiter=rows.delimiter, strict=True))
             row = list(map(str.strip, row))
             while row and not row[-1]:
                 row.pop()
@@ -197,16 +168,4 @@ def _parse(lines: list[str], rows: Rows) -> None:
                 rows.lines.append(number)
             number = reader.line_num + 1
     except csv.Error:
-        raise BadTopology("a cell here is too long. Is a quote never closed?", number) from None
-
-
-def _check_quotes(lines: list[str], delimiter: str, number: int) -> None:
-    """A cell may hold line breaks, but a lost quote swallows rows in just the same way."""
-    try:
-        list(
-            csv.reader(
-                (line.rstrip() for line in lines), delimiter=delimiter, skipinitialspace=True, strict=True
-            )
-        )
-    except csv.Error:
-        raise BadTopology("a quote opens here and is never closed.", number) from None
+        raise BadTopology("a quote opens here and is never closed, or a cell is too long.", number) from None

@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 from ..model import BadTopology
-from ..phrases import option, some
-from .cells import TOP, Row, is_number, is_zero
+from ..phrases import some
+from ..values import is_number, is_zero
+from .cells import TOP, Row
 
 # As spreadsheets write them in English, German, French, Spanish, Italian and Dutch.
 _TRUE = {"1", "true", "wahr", "vrai", "verdadero", "vero", "waar"}
@@ -104,7 +105,8 @@ def _labels_above(first: Row, body: list[Row]) -> Row | None:
     corner, *labels = first
     if corner == "0" and len(labels) == len(heads - {"0"}) > 2:  # NumPy has no empty cell for the corner
         in_order = labels == [row[0] for row in body]
-        return labels if in_order and all(_BITS.issuperset(row[1:]) for row in body) else None
+        full = all(_BITS.issuperset(row[1:]) and len(row) == len(first) for row in body)
+        return labels if in_order and full else None
     if is_number(corner) or corner in heads or corner in _BITS or len(labels) < (2 if corner else 1):
         return None
     if (corner and len(body[0]) < 2) or (labels == ["0", "1"] and len(body) > 2):  # or pandas's edges
@@ -136,9 +138,7 @@ def assumed_shape(cells: list[Row], header: bool | None) -> Shape:
     if not header:
         return Shape(0, None, not is_number(last[0]) or len(last) == len(cells) + 1)
     if len(cells) == 1:
-        raise BadTopology(
-            f"there are labels, but no values. If they are values, say {option('header', False)}."
-        )
+        raise BadTopology("there are labels, but no values.", None, [{"header": False}])
     if len(last) > len(first):
         return Shape(0, first, True)
     beside = not first[0] or not is_number(last[0]) or len(first) == len(cells)

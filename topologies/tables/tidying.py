@@ -2,13 +2,11 @@
 
 import re
 
-from ..model import BadTopology
-from ..phrases import quoted
-from .cells import TOP, Row, is_number
+from ..values import is_number
+from .cells import TOP, Row
 
 _RULE = re.compile(r"[-=+:_]{3,}")
 _BRACKETED = re.compile(r"\([^()]*\)|\[[^\[\]]*\]|\{[^{}]*\}")
-_UNCLOSED = re.compile(r"[(\[{][^)\]}]*")
 _ARROW = re.compile(r"<?--?>|--|→")
 _QUOTED_ROW_NAME = re.compile(r'\s*".*\n"\d+"')
 
@@ -19,9 +17,6 @@ def tidy(cells: list[Row], lines: list[int], delimiter: str, text: str) -> None:
     if delimiter == "\t":
         _close_gaps(cells)
     _strip_punctuation(cells)
-    if _UNCLOSED.fullmatch(cells[0][0]):
-        problem = f"{quoted(cells[0][0])} starts a list as a program prints it"
-        raise BadTopology(f"{problem}. Save it as JSON, or with one edge on each line.", lines[0])
     if _has_row_names(cells, text):
         cells[0].insert(0, "")
 

@@ -1,0 +1,97 @@
+"""A table is read right or refused, and a text that is no graph does not load."""
+
+import random
+from collections import Counter
+from pathlib import Path
+
+import pytest
+from graph_text import suggested
+from table_layouts import FIRST, LAST, WORDS, is_same, sample
+
+import rumormill as rm
+
+
+def shows_its_graph(traits):
+    """Some files are as good a table of another graph: no reader could tell."""
+    columns = traits.get("columns", [0, 1])
+    if traits["delimiter"] == " " and not traits["quoted"] and traits["ids"] in ("both", "some spaces"):
+        return False
+    if columns[:2] == [0, 1] or traits["top"] == "known":
+        return True
+    # Columns in front of the ends show only by their ids: not among small numbers, nor where ends never meet.
+    in_front = {*columns[: columns.index(1)]} & {"weight", "cost", "nr", "one"}
+    numbered = traits["ids"].startswith("from") and in_front
+    return not numbered and traits["shape"] not in ("star", "bipartite")
+
+
+def test_a_graph_in_any_layout_comes_back_right_or_is_refused(read):
+    outcomes = Counter()
+    for seed in range(400):
+        case = sample(random.Random(seed), smallest=6)
+        if not shows_its_graph(case.traits):
+            continue
+        try:
+            assert is_same(read(case.text).graph, case.graph), (seed, case.text)
+            outcomes["right"] += 1
+        except rm.TopologyError as error:
+            offered = [read(case.text, **options) for options in suggested(error)]
+            assert not any("as told" in note for topology in offered for note in topology.notes)
+            outcomes["settled" if any(is_same(t.graph, case.graph) for t in offered) else "refused"] += 1
+    assert outcomes["right"] > 4 * outcomes["settled"] > 8 * outcomes["refused"]
+
+
+def lines(template, count, chance):
+    def fields(i):
+        name, place = WORDS[i], chance.choice(LAST)
+        return {"i": i, "j": i + 1, "name": name, "place": place, "x": chance.random(), "y": chance.random()}
+
+    return "".join(template.format(**fields(i), k=chance.randrange(1000, 9999)) + "\n" for i in range(count))
+
+
+def prose(chance):
+    words = ["the", "of", "and", "a", "to", "from", "node", "calls", "each", "round", "its", "when", *FIRST]
+    return " ".join(chance.choices(words, k=chance.randint(6, 14))).capitalize() + "."
+
+
+NO_GRAPHS = [  # what the refusal says, and a writer that gets lines(template) and their number
+    ("YAML", lambda t, n: "name: lab\ntopology:\n  nodes:\n" + t("    r{i}:\n      kind: linux")),
+    ("YAML", lambda t, n: "links:\n" + t('  - endpoints: ["r{i}:e1", "r{j}:e2"]')),
+    ("YAML", lambda t, n: t("{name}: {place}")),
+    (
+        "BRITE",
+        lambda t, n: f"Topology: ( {n} Nodes, 0 Edges )\n\nNodes: ( {n} )\n" + t("{i} {k} {k} 1 1 0 AS_NODE"),
+    ),
+    ("Inet", lambda t, n: f"{n} {n}\n" + t("{i}\t{k}\t{k}") + t("{i}\t{j}\t{k}")),
+    ("SNDlib", lambda t, n: "?SNDlib native format\nNODES (\n" + t("  {name} ( {x} {y} )") + ")\n"),
+    ("Rocketfuel", lambda t, n: t("{i} @{name},+XX + bb\t(1) &1 -> <{j}> {{-{k}}} =r{i}.example r0")),
+    ("nodes and then", lambda t, n: "# nodes\n" + t("{i} {k}") + "# edges\n" + t("{i} {j}")),
+    ("table of nodes", lambda t, n: "Id,Label\n" + t("{name},{name}")),
+    ("table of nodes", lambda t, n: "name,city,age\n" + t("{name},{place},{k}")),
+    ("table of nodes", lambda t, n: t("{i}\t{name}")),
+    ("table of nodes", lambda t, n: t("{name} {place}")),
+    ("table of nodes", lambda t, n: t("{i} {x} {y}")),
+    ("table of nodes", lambda t, n: t("{i} {k} {k}")),
+    ("table of nodes", lambda t, n: "lat;lon\n" + t("{x};{y}")),
+    ("table of nodes", lambda t, n: "day,visits\n" + t("2024-05-1{i},{k}")),
+    ("source code", lambda t, n: t("import {name}")),
+    ("source code", lambda t, n: t("{name} = {k}")),
+    ("source code", lambda t, n: "int main() {\n" + t("  link({i}, {j});") + "}\n"),
+    ("source code", lambda t, n: t("net.addLink(s{i}, s{j})")),
+    ("prose", lambda t, n: "\n".join(prose(random.Random(n + i)) for i in range(n))),
+]
+
+
+@pytest.mark.parametrize(("words", "write"), NO_GRAPHS)
+def test_a_text_that_is_no_graph_is_refused_as_what_it_is(refusal, words, write):
+    for count in (7, 12, 60):
+        chance = random.Random(count)
+        assert words in refusal(write(lambda template: lines(template, count, chance), count))  # noqa: B023
+
+
+def test_this_projects_own_texts_do_not_load(refusal):
+    root = Path(__file__).parents[2]
+    files = [*root.glob("*.md"), *root.glob("docs/*.md"), *root.glob("node/**/*.py"), root / "pyproject.toml"]
+    assert len(files) > 20
+    for file in files:
+        if "graph [" not in (text := file.read_text(encoding="utf-8")):
+            assert not suggested(refusal(text)), file

@@ -1,0 +1,122 @@
+"""A JSON list of lists that is a matrix, or has the neighbors of node i at place i."""
+
+from typing import Any
+
+from ..draft import Draft
+from ..model import BadTopology
+from ..phrases import quoted
+from .jsontext import node_id
+
+_LISTS = ("matrix", "adjacency", "adjacency_matrix", "adjacency_list", "adj", "neighbors", "neighbours")
+_LABELS = ("nodes", "labels", "names")
+
+
+def draft_of(value: Any, kind: str | None, keeping: bool) -> Draft | None:
+    """None if it is something else, such as a list of edges."""
+    rows, labels = _found(value)
+    if not rows or kind == "edgelist":
+        return None
+    bare = rows is value
+    if kind == "matrix" or (not kind and _is_matrix(rows)):
+        draft = Draft(both_ways=True, dialect="matrix")
+        return _matrix(rows, _declare(labels, len(rows), 0, draft), draft, keeping)
+    if labels is not None:
+        return None
+    first = next((first for first in (0, 1) if _within(rows, first)), None)
+    if first is None:
+        if kind:
+            raise BadTopology(f"the neighbors in {len(rows):,} lists must be numbers below {len(rows):,}.")
+        return None
+    arcs = [(node, other) for node, row in enumerate(rows, first) for other in row]
+    if bare and not kind and not _are_neighbors(rows, arcs):
+        return None
+    draft = Draft(ends=[str(end) for arc in arcs for end in arc], both_ways=True, dialect="neighbor-lists")
+    _declare(None, len(rows), first, draft)
+    return draft
+
+
+def _found(value: Any) -> tuple[list[list[Any]], list[Any] | None]:
+    """The lists, bare or under a telling key, and the nodes' names if there are any."""
+    rows, labels = value, None
+    if isinstance(value, dict):
+        if "links" in value or "edges" in value:
+            return [], None
+        rows = next((value[key] for key in _LISTS if key in value), None)
+        labels = next((value[key] for key in _LABELS if isinstance(value.get(key), list)), None)
+        if rows is None and _is_matrix([*value.values()]) and not _names_keys(value):
+            rows, labels = [*value.values()], [*value]
+    nested = isinstance(rows, list) and all(isinstance(row, list) for row in rows)
+    return rows if nested else [], labels
+
+
+def _names_keys(value: dict[str, Any]) -> bool:
+    """Columns, such as source, target and weight, may be square by chance."""
+    return not {"source", "from", "src"}.isdisjoint(map(str.lower, value))
+
+
+def _is_matrix(rows: list[Any]) -> bool:
+    """Zeros and ones, or weights with a zero diagonal. Three rows of three may be weighted edges."""
+    n = len(rows)
+    if n < 3 or not all(isinstance(row, list) and len(row) == n for row in rows):
+        return False
+    if all(x in (0, 1) for row in rows for x in row):
+        return True
+    numbers = all(x is None or isinstance(x, int | float) for row in rows for x in row)
+    symmetric = numbers and rows == [*map(list, zip(*rows, strict=True))]
+    return numbers and (n > 3 or symmetric) and not any(row[i] for i, row in enumerate(rows))
+
+
+def _within(rows: list[list[Any]], first: int) -> bool:
+    """Whether the lists name only nodes that have one. Where both ranges fit, symmetry decides."""
+    if not all(type(x) is int and first <= x < first + len(rows) for row in rows for x in row):
+        return False
+    return bool(first) or not (
+        _within(rows, 1) and _mirrored([(u, v) for u, row in enumerate(rows, 1) for v in row])
+    )
+
+
+def _mirrored(arcs: list[tuple[int, int]]) -> bool:
+    return bool(arcs) and set(arcs) == {(v, u) for u, v in arcs}
+
+
+def _are_neighbors(rows: list[list[Any]], arcs: list[tuple[int, int]]) -> bool:
+    """Lists of two or three may also be edges, with a weight or without."""
+    widths = set(map(len, rows))
+    if len(widths) == 1 and not _mirrored(arcs):
+        return False
+    if not widths <= {2, 3}:
+        return True
+    if any(u == v for u, v in arcs) or len(set(arcs)) < len(arcs) or (widths == {2} and len(rows) == 3):
+        return False
+    if widths != {2} and _mirrored(arcs):
+        return True
+    problem = "each list could be an edge, or the neighbors of the node at its place."
+    raise BadTopology(problem, None, [{"format": "edgelist"}, {"format": "adjlist"}])
+
+
+def _declare(labels: list[Any] | None, count: int, first: int, draft: Draft) -> list[str]:
+    if labels is None:
+        draft.notes.append(f"Numbered the nodes from {first}, by their places in the list.")
+        labels = [*range(first, first + count)]
+    for label in labels:
+        record = label if isinstance(label, dict) else {"id": label}
+        draft.declare(node_id(record.get("id", record.get("name")), "a node", "nodes"), record)
+    if not len(draft.nodes) == len(labels) == count:
+        raise BadTopology(f"the matrix has {count:,} rows, but {len(draft.nodes):,} nodes are named.")
+    return [*draft.nodes]
+
+
+def _matrix(rows: list[list[Any]], nodes: list[str], draft: Draft, keeping: bool) -> Draft:
+    for node, row in zip(nodes, rows, strict=True):
+        if len(row) != len(nodes) or not all(x is None or isinstance(x, int | float) for x in row):
+            raise BadTopology(
+                f"the row of {quoted(node)} must hold {len(nodes):,} numbers, as a matrix is square."
+            )
+        for other, weight in zip(nodes, row, strict=True):
+            if weight and abs(weight) < float("inf"):
+                draft.ends += node, other
+                if keeping:
+                    draft.describe_edge({"weight": +weight})
+                if weight < 0:
+                    draft.note_once("Took negative values for edges", weight)
+    return draft

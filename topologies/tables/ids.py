@@ -1,0 +1,85 @@
+"""Judges whether two columns hold the ids of one network."""
+
+import re
+from collections.abc import Callable, Iterator
+from itertools import islice
+
+from ..values import is_number, value_of
+from .cells import Row
+from .reading import NODE_TABLE, Doubt
+
+_DEBRIS = re.compile(  # marks alone, a mark that calls for more, a setting, a lone bracket, several numbers
+    r"[!-/:-@\[-`{-~]+|.*[,;:=\\]|.*\w ?= ?\S.*|[^()]*[()][^()]*|[^][]*[][][^][]*|.*[{}].*|\d+( +[\d.]+)+"
+)
+_VALUE = re.compile(r"(?i)true|false|yes|no|null|\d{4}-\d\d-\d\d.*|\d\d?:\d\d\S*|\d\d?[./]\d\d?[./]\d{4}")
+
+
+def shape(cell: str) -> str:
+    """What ids of one kind share: n1 with n27, a with b, and one address with another."""
+    return "0" if is_number(cell) else "a" if len(cell) == 1 else re.sub(r"\d+", "0", cell)
+
+
+class Column:
+    def __init__(self, cells: Row) -> None:
+        self.cells = cells
+        self.values = dict.fromkeys(filter(None, cells)).keys()
+        self.few = [cell[:200] for cell in islice(self.values, 0, None, len(self.values) // 300 + 1)]
+        self.numbers = [*map(value_of, self.few)] if all(map(is_number, self.few)) else []
+        self.fractions = self.share(lambda cell: is_number(cell) and not value_of(cell).is_integer())
+        self.outlines = {re.sub(r"\w+", "w", cell) for cell in self.few}
+        self.unique = len(self.values) > 0.9 * len(cells)
+        counting = ([*map(str, range(base, base + len(cells[:1000])))] for base in (0, 1))
+        self.counts_rows = len(cells) > 2 and cells[:1000] in counting
+
+    def share(self, test: Callable[[str], object]) -> float:
+        return sum(map(bool, map(test, self.few))) / max(1, len(self.few))
+
+
+def overlap(u: Column, v: Column) -> float:
+    return len(u.values & v.values) / max(1, len(u.values | v.values))
+
+
+def fill_a_range(u: Column, v: Column) -> bool:
+    both = u.numbers + v.numbers
+    return bool(u.numbers and v.numbers) and max(both) - min(both) < 2 * len(u.values | v.values)
+
+
+def kinship(u: Column, v: Column) -> tuple[float, float]:
+    """How much they are of one population, and how much chance could give. Small numbers meet by chance."""
+    kin = overlap(u, v) + 0.2 * (fill_a_range(u, v) if u.numbers else _alike(u, v))
+    return kin, (0.4 if u.numbers else 0) + (2 if u.numbers else 0.3) / (1 + len(u.values & v.values))
+
+
+def _alike(u: Column, v: Column) -> bool:
+    if u.numbers and v.numbers:
+        return fill_a_range(u, v) or (min(u.numbers) < max(v.numbers) and min(v.numbers) < max(u.numbers))
+    ours, theirs = set(map(shape, u.few)), set(map(shape, v.few))
+    return 2 * len(ours & theirs) >= len(ours | theirs)
+
+
+def population(u: Column, v: Column, separators: str, described: bool) -> Iterator[Doubt]:
+    """What speaks against these being ids. `separators` could part the lines instead.
+
+    `described`: whether there are further columns, as a table of nodes has them.
+    """
+
+    def share(pattern: re.Pattern[str]) -> float:
+        return max(u.share(pattern.fullmatch), v.share(pattern.fullmatch))
+
+    shared, (fewer, more) = overlap(u, v), sorted((u.fractions, v.fractions))
+    strange, keyed = max(0, 1 - 5 * shared), u.unique or v.unique
+    yield (4 + 6 * strange) * share(_DEBRIS), "its cells are pieces of text, not ids"
+    for mark in separators:
+        yield (1 if mark == "," else 6) * share(re.compile(f".*[{mark}].*")), f"its ids would hold {mark!r}"
+    measured = max(0, 10 - 15 * shared) * fewer + 7 * (fewer < 0.3 < more and (described or keyed))
+    yield measured + 4 * strange * share(_VALUE), NODE_TABLE
+    if shared or _alike(u, v):
+        return
+    # Two kinds of node make a network where both have several edges. Otherwise one describes the other.
+    mixed = bool(u.numbers) != bool(v.numbers)
+    if len(u.values) == len(v.values) == len(set(zip(u.cells, v.cells, strict=False))):
+        yield min(2.5 + len(u.values) / 2, 7) + 2 * (mixed or u.outlines.isdisjoint(v.outlines)), NODE_TABLE
+    else:
+        sorting = u.unique and (mixed or (len(v.values) > 1 and len(u.values) > 5))
+        counting = described and mixed and (v.unique or len(v.values) == 1)
+        yield 2 + 1.5 * keyed + 3 * (sorting or counting), NODE_TABLE
