@@ -60,6 +60,8 @@ def test_the_same_command_resumes(how, launch, gated, held, wait_for, table, cli
 
 @posix
 def test_ctrl_c_while_the_first_worker_starts_prints_no_traceback(launch, wait_for):
+    psutil = pytest.importorskip("psutil")
+
     def importing():
         with suppress(psutil.Error):
             workers = [child for child in process.children() if "popen_loky" in " ".join(child.cmdline())]

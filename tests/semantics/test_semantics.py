@@ -1,0 +1,99 @@
+"""The engine does what docs/semantics.md says, and the comparison would notice if it did not."""
+
+import re
+import runpy
+from functools import cache
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+
+import rumormill as rm
+from semantics import model
+from semantics.comparing import difference, explain, first_difference, in_the_engine, in_the_model
+from semantics.scenarios import ENDINGS, draw
+from semantics.soak import soak
+
+NUMBERS = range(600)
+SOURCE = Path(model.__file__).read_text(encoding="utf-8")
+
+
+@cache
+def played(number):
+    scenario = draw(number)
+    return scenario, in_the_engine(scenario)
+
+
+def test_the_engine_agrees_with_the_model_on_every_fault_rule_and_ending():
+    covered = set()
+    for number in NUMBERS:
+        scenario, engine = played(number)
+        expected, covers = in_the_model(scenario)
+        assert first_difference(engine, expected) is None, explain(number)
+        covered |= covers
+
+    kinds = [getattr(rm, name) for name in rm.__all__ if name != "Fault"]
+    wanted = {("struck", k.__name__) for k in kinds if isinstance(k, type) and issubclass(k, rm.Fault)}
+    wanted |= {("ended by", until or "the default") for until in ENDINGS}
+    wanted |= {("rule", rule) for rule in re.findall(r'\.cover\(\s*"(.*?)"', SOURCE)}
+    statuses = "complete incomplete timeout wrong InvariantError NodeError RuleViolation"
+    wanted |= {("status", status) for status in statuses.split()}
+    assert wanted - covered == set()
+
+
+# What a misreading of the page would be, the model's words, and what stands in their place.
+MISREADINGS = [
+    ("a window includes its end", "round < self.until)", "round <= self.until)"),
+    ("each life draws the same numbers", "node.lives += 1", "pass"),
+    ("the disk is forgotten", "self.waiting = []\n", "self.waiting, self.disk = [], {}\n"),
+    ("a node runs between two crashes", "or self.is_down(v, self.round - 1):", ":"),
+    ("a first turn stands", "self.undo_first_turn(v)", "pass"),
+    ("a request never cuts a listen short", "node.nudged = True", "pass"),
+    ("a request waits for a node that is down", "asked = []", "pass"),
+    ("an unanswered call is not counted", "len(placed)", "sum(self.answers(v) for _, v in placed)"),
+    ("mutual calls carry two messages", "list(dict.fromkeys(arc for", "list(iter(arc for"),
+    ("a cut is always two-way", "() if one_way else ((v, u)", "() if False else ((v, u)"),
+    ("a duplicate follows the sending", "[place + delay + 1]", "[self.round + 1]"),
+    ("latency lets messages overtake", "max(place, self.places.get(arc, 0))", "place"),
+    ("the newest message comes first", "sorted(due, key", "sorted(due[::-1], key"),
+    (
+        "a message dies with its sender",
+        "if self.answers(receiver):",
+        "if all(map(self.answers, flight.arc)):",
+    ),
+    ("a cut for ever leaves the goal alone", "and {u, v} not in severed", ""),
+    ("a liar is a survivor", "difference(self.liars(), ", "difference("),
+    ("a crash never changes the default ending", "self.options.k and damaged", "False"),
+    ("late messages are not waited for", "any(fault.ends for fault in acted)", "False"),
+    ("silence ignores messages in flight", "and not self.flying", ""),
+]
+
+
+@pytest.mark.parametrize(("right", "wrong"), [m[1:] for m in MISREADINGS], ids=[m[0] for m in MISREADINGS])
+def test_a_wrong_model_is_noticed(right, wrong, tmp_path):
+    assert SOURCE.count(right) == 1
+    (tmp_path / "mutant.py").write_text(SOURCE.replace(right, wrong), encoding="utf-8")
+    Run = runpy.run_path(str(tmp_path / "mutant.py"))["Run"]
+    Run.play.__globals__["Stop"] = model.Stop
+    runs = map(played, NUMBERS)
+    assert any(first_difference(engine, in_the_model(scenario, Run)[0]) for scenario, engine in runs)
+
+
+@pytest.mark.parametrize(
+    ("member", "spoil"),
+    [
+        ("listen", lambda listen: lambda node, message, until: listen(node, message, until and until + 1)),
+        ("requests", lambda requests: lambda node: requests(node)[::-1]),
+        ("hear", lambda hear: lambda node, inbox: hear(node, inbox[:1])),
+    ],
+)
+def test_a_wrong_engine_is_noticed_and_explained(member, spoil, monkeypatch):
+    monkeypatch.setattr(rm.Node, member, spoil(getattr(rm.Node, member)))
+    number = next(number for number in NUMBERS if difference(draw(number)))
+    assert re.match(rf"scenario {number}, shrunk: .*the engine has .*, and the model ", explain(number))
+
+
+def test_the_soak_says_what_it_covered():
+    done = CliRunner().invoke(soak, "20 --first 600", catch_exceptions=False)
+    assert done.exit_code == 0
+    assert re.search(r"\d+  gossip\n.*\n0 of 20 scenarios differ", done.output, re.DOTALL)
