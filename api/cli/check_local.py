@@ -16,12 +16,12 @@ from .options import FAULT_HELP, run_options
 def command(options: dict[str, Any]) -> None:
     """Check that an algorithm uses only what a node may know.
 
-    Runs it, then replays each node alone in a fresh process, with only its UID, neighbors, seed and
-    inboxes. Exit status 1 means that a node acted differently, and 2 that the check could not be made.
+    Runs it, then replays each node alone in a fresh process, with only what it was given and sent. Exit
+    status 1 means that a node acted differently or --check was not met, and 2 that locality is not shown.
     """
     result, doubt = investigate(plan(**options))
     size = f"{counted(result.nodes, 'node')}, {counted(result.rounds, 'round')}"
     passed = f"Local: replayed alone, every node did just what it did in the network ({size})."
     click.echo(one_line(f"Not checked in full: {doubt}") if doubt else passed)
     click.echo(one_line(f"The run itself: {result._verdict()}"))
-    sys.exit(2 if doubt else 0)
+    sys.exit(2 if doubt else 1 if options["_options"]["check"] and not result.ok else 0)

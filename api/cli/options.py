@@ -48,6 +48,8 @@ _OPTIONS = [
     click.option("--seed", type=int, default=0, show_default=True, help="For the nodes and the faults."),
     click.option("--fault", "faults", multiple=True, metavar="SPEC", help="A fault; see below. Repeatable."),
     click.option("--max-rounds", type=int, metavar="N", help="Give up after N rounds."),
+]
+_SHARED = [  # with sweep
     click.option("--until", metavar="WHEN", help="finished, goal, settled, silent, or a number of rounds."),
     click.option("--model", type=click.Choice(["gossip", "local"]), help="A round: one call, or every edge."),
     click.option("--inputs", metavar="ATTRIBUTE", help="The node attribute for node.input."),
@@ -63,6 +65,12 @@ _OPTIONS = [
 ]
 
 
+def shared_options(command: Command) -> Command:
+    for option in reversed(_SHARED):
+        option(command)
+    return command
+
+
 def run_options(command: Command) -> Command:
     """Adds TOPOLOGY and these options. They arrive as one dict, `options`, of arguments for rm.run."""
 
@@ -72,7 +80,7 @@ def run_options(command: Command) -> Command:
         with redirect_stdout(sys.stderr if given.get("as_json") else sys.stdout):  # what users' code prints
             return command(options=_gathered(topology, given), **given)
 
-    for option in reversed(_OPTIONS):
+    for option in reversed(_OPTIONS + _SHARED):
         option(gather)
     return topology_argument(gather)
 

@@ -10,10 +10,10 @@ from typing import Any
 import click
 
 from ..errors import OptionError
-from ..planning.options import literal
+from ..planning.options import literal, parse_until
 from ..planning.user_code import names_code
 from .files import OUTPUT
-from .options import FAULT_HELP, pairs, parse_params
+from .options import FAULT_HELP, pairs, parse_params, shared_options
 from .reading import read_options
 
 RANGE_HELP = """\b
@@ -53,7 +53,10 @@ Ranges, in any topology, algorithm, parameter or fault (quote them in a shell):
 @click.option("--source", metavar="NODE", help="Only this node's rumor has to spread.")
 @click.option("--rumor", "rumors", multiple=True, metavar="NODE=VALUE", help="A payload, in every run.")
 @click.option("--max-rounds", type=int, metavar="N", help="Give a run up after N rounds.")
-@click.option("--until", type=click.Choice(["finished", "goal"]), help="`goal` ends a run once it holds.")
+@shared_options
+@click.option(
+    "--measure", metavar="FILE.py:FUNCTION", help="From a Result to a dict of numbers: new columns."
+)
 @read_options
 def command(
     reading: dict[str, Any],
@@ -82,11 +85,23 @@ def command(
         logging.disable(logging.ERROR)
     params, seeds = _params(given["params"]), _seeds(given["seeds"])
     axes = Axes.of(topologies, given["algorithms"], params, given["k"] or None, given["faults"], seeds)
-    fixed = {key: given[key] for key in ("source", "max_rounds", "until")}
-    fixed["rumors"] = {v: literal(text) for v, text in pairs(given["rumors"], "--rumor NODE=VALUE")} or None
+    if given["inputs"] and given["input"]:
+        raise OptionError("give --inputs or --input, not both.")
+    uids = given["uids"]
+    fixed = given | {
+        "until": parse_until(given["until"]),
+        "rumors": _by_text(given["rumors"], "--rumor NODE=VALUE"),
+        "inputs": given["inputs"] or _by_text(given["input"], "--input NODE=VALUE"),
+        "uids": _by_text(uids.split(","), "--uids NODE=UID,NODE=UID") if uids and "=" in uids else uids,
+        "requests": given["request"],
+    }
     result = run_sweep(axes, fixed, reading, out, workers, scheduler, append, allow_changes, progress=True)
     click.echo(result)
     sys.exit(0 if result.ok else 1)
+
+
+def _by_text(texts: Iterable[str], form: str) -> dict[str, Any] | None:
+    return {node: literal(text) for node, text in pairs(texts, form)} or None
 
 
 def _params(texts: Iterable[str]) -> dict[str, list[Any]]:

@@ -1,5 +1,7 @@
 """Replays a node alone."""
 
+from itertools import takewhile
+from operator import eq
 from typing import NamedTuple
 
 import trio
@@ -7,8 +9,8 @@ import trio
 from rumormill.coordinator.barrier import Barrier
 from rumormill.coordinator.models import MODELS
 from rumormill.node import Algorithm
-from rumormill.node.port import Port
-from rumormill.node.wire import unpack
+from rumormill.node.port import NEVER, Port
+from rumormill.node.wire import UnknownClass, unpack
 
 from ..tracing.values import restore
 from .diary import Deed, Life
@@ -18,10 +20,21 @@ class Difference(NamedTuple):
     round: int
     uid: int
     what: str
+    unfair: bool = False  # it could not be given all that it had in the network
 
 
 async def relive(algorithm: Algorithm, life: Life) -> Difference | None:
     """Gives one node its recorded inboxes, and compares what it does with what it did."""
+    try:
+        if not life.disk.problem:
+            return await _relive(algorithm, life)
+        problem = f"its disk cannot be sent: {life.disk.problem}"
+    except* UnknownClass as group:
+        problem = str(group.exceptions[0])
+    return Difference(NEVER, life.uid, problem, unfair=True)
+
+
+async def _relive(algorithm: Algorithm, life: Life) -> Difference | None:
     port = Port(life.given, life.turns[0].round)
     port.report.disk = life.disk.get()
     async with trio.open_nursery() as nursery:
@@ -42,13 +55,19 @@ async def relive(algorithm: Algorithm, life: Life) -> Difference | None:
 
 
 def _contrast(then: Deed, port: Port) -> str | None:
+    if isinstance(port.trouble, UnknownClass):
+        raise port.trouble
     if isinstance(port.trouble, BaseException):
         return f"alone, it raised {port.trouble!r}"
     if port.trouble is not None:
         return f"alone, it broke a rule: {port.trouble}"
     for name, old, new in zip(Deed._fields, then, Deed.of(port), strict=True):
         if old != new:
-            if name in ("message", "output"):
+            if name in ("message", "output", "disk", "state"):
                 old, new = restore(old), restore(new)  # type: ignore[arg-type]
-            return f"{name} was {old!r:.80} in the network, but {new!r:.80} alone"
+            old, new = repr(old), repr(new)
+            alike = sum(takewhile(bool, map(eq, old, new)))
+            start = max(0, alike - 60)  # so that the difference shows
+            old, new = ("..." * bool(start) + text[start : start + 80] for text in (old, new))
+            return f"{name} was {old} in the network, but {new} alone"
     return None

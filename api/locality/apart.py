@@ -12,14 +12,17 @@ import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import NoReturn, TypeVar
+from typing import NoReturn, TextIO, TypeVar
 
+from ..planning.shipping import ship, unshipped
 from ..planning.user_code import is_users_file
 
 T = TypeVar("T")
 
 PROGRAM = "import sys, rumormill.locality.apart as apart; apart.serve(sys.argv[1])"
 FRAME = re.compile(r'File "(.*)", line (\d+) in ')
+
+_stacks: list[TextIO] = []  # the last is where this process says what it was stuck in
 
 
 class Lost(Exception):
@@ -37,14 +40,14 @@ class Stuck(Lost):
 def apart(work: Callable[[], T], seconds: float | None = None, anew: dict[str, str] | None = None) -> T:
     """The process is a fork of this one, or a new and silent Python with the environment `anew`.
 
-    Where there is no fork it is always new, so `work` must pickle.
+    Where there is no fork it is always new, so `work` must be fit to ship.
     """
     with tempfile.TemporaryDirectory(prefix="rumormill-") as name:
         folder = Path(name)
         if anew is None and hasattr(os, "fork"):
             status = _in_fork(work, seconds, folder)
         else:
-            (folder / "order").write_bytes(pickle.dumps((sys.path, seconds, pickle.dumps(work))))
+            (folder / "order").write_bytes(pickle.dumps((sys.path, seconds, ship(work))))
             # -P: a file of the user's in the working folder, random.py say, must not replace a library.
             command = [sys.executable, "-P", "-c", PROGRAM, name]
             quiet = anew is not None
@@ -66,11 +69,20 @@ def apart(work: Callable[[], T], seconds: float | None = None, anew: dict[str, s
     )
 
 
+def allow(seconds: float | None) -> None:
+    """Gives the work that calls this so long from now on. It must have no limit while it forks."""
+    if seconds is None:
+        faulthandler.cancel_dump_traceback_later()
+    else:  # a thread in C ends the process, and needs nothing of the code that is stuck
+        faulthandler.dump_traceback_later(min(seconds, 1e6), exit=True, file=_stacks[-1])
+
+
 def _in_fork(work: Callable[[], object], seconds: float | None, folder: Path) -> int:
     _flush()  # or both processes would print it
     with warnings.catch_warnings(action="ignore", category=DeprecationWarning):  # of threads it never uses
         child = os.fork()
     if not child:
+        signal.set_wakeup_fd(-1)  # or an event loop of the parent's would hear of this one's signals
         if numpy := sys.modules.get("numpy.random"):
             numpy.seed()  # as the random module does by itself
         _answer(work, seconds, folder)
@@ -84,16 +96,18 @@ def _in_fork(work: Callable[[], object], seconds: float | None, folder: Path) ->
 
 
 def serve(name: str) -> None:
-    search_path, seconds, work = pickle.loads(Path(name, "order").read_bytes())
+    search_path, seconds, shipped = pickle.loads(Path(name, "order").read_bytes())
     sys.path += [entry for entry in search_path if entry not in sys.path]
-    _answer(pickle.loads(work), seconds, Path(name))
+    with unshipped(shipped) as work:
+        _answer(work, seconds, Path(name))
 
 
 def _answer(work: Callable[[], object], seconds: float | None, folder: Path) -> NoReturn:
     try:
         with open(folder / "stack", "w") as stack, open(folder / "answer", "wb") as file:
-            if seconds is not None:  # by a thread in C, which needs nothing of the code that is stuck
-                faulthandler.dump_traceback_later(min(seconds, 1e6), exit=True, file=stack)
+            _stacks.append(stack)
+            if seconds is not None:
+                allow(seconds)
             try:
                 answer = pickle.dumps((work(), ""))
             except BaseException as error:

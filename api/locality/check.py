@@ -1,6 +1,7 @@
 """rm.check_local"""
 
 import os
+import pickle
 import time
 import warnings
 from contextlib import suppress
@@ -27,6 +28,10 @@ REMEDY = (
     "So it depends on more than its UID, neighbors, seed and inboxes. Look for a global, a closure or a "
     "class attribute that nodes share, and for randomness other than node.random."
 )
+DOUBT = (
+    "the algorithm cannot be sent to a fresh process ({}), so its nodes were replayed in this one, where "
+    "what they share may go unnoticed."
+)
 LEAST_PATIENCE = 10  # seconds that a node may take alone, beside five times what the whole network took
 
 
@@ -36,7 +41,7 @@ class Finding(NamedTuple):
 
 
 def check_local(topology: Source, algorithm: str | Algorithm = "tree", **options: Any) -> Result:
-    """Runs the algorithm, then replays each node alone, with only its UID, neighbors, seed and inboxes.
+    """Runs the algorithm, then replays each node alone, with only what it was given and sent.
 
     Raises RuleViolation if a node acts differently, or if the code refers to a networkx graph. Otherwise it
     returns the run's Result, with a warning if the check could not be made in full. The options are those of
@@ -49,42 +54,61 @@ def check_local(topology: Source, algorithm: str | Algorithm = "tree", **options
 
 
 def investigate(job: Job) -> Finding:
-    function, labels = job.setup.algorithm, job.setup.network.labels
-    for path, value in reachable(function):
+    refuse_graphs(job)
+    function = job.setup.algorithm
+    # All this comes before the run, so it has none of what the nodes leave behind.
+    before, environment = FreshStart(function), dict(os.environ)
+    shipped = obstacle = difference = None
+    try:
+        shipped = _shipped(job)
+    except Exception as error:
+        obstacle = str(error)
+
+    result, lives, patience = recorded(job)
+    if shipped:
+        try:
+            difference = apart(partial(examine, shipped, pickle.dumps(lives), patience), anew=environment)
+        except (Lost, OSError) as error:
+            obstacle = str(error)
+        if difference and difference.unfair:
+            obstacle = difference.what.rstrip(".")
+    if obstacle is not None:
+        difference = _in_this_process(function, lives, before)
+    if difference and not difference.unfair:
+        raise violation(job, difference)
+    return Finding(result, None if obstacle is None else DOUBT.format(obstacle))
+
+
+def refuse_graphs(job: Job) -> None:
+    for path, value in reachable(job.setup.algorithm):
         if any(kind.__module__.startswith("networkx.classes") for kind in type(value).__mro__):
             problem = (
                 f"its code refers to a networkx graph, through `{path}`. A node knows only node.neighbors."
             )
-            raise RuleViolation(next(iter(labels.values())), 0, problem)
+            raise RuleViolation(next(iter(job.setup.network.labels.values())), 0, problem)
 
-    # All this comes before the run, so it has none of what the nodes leave behind.
-    before, environment = FreshStart(function), dict(os.environ)
-    shipped = setup = obstacle = None
-    try:
-        shipped = ship(function)
-    except Exception as error:
-        obstacle = str(error)
-    with suppress(Exception):
-        setup = ship(job.setup)
 
+def recorded(job: Job) -> tuple[Result, list[Life], float]:
+    """Runs it. The last is how many seconds a node may take alone."""
     diary, start = Diary(), time.monotonic()
     result = block_on(partial(execute, job, [diary]))
-    lives, patience = list(diary.lives.values()), LEAST_PATIENCE + 5 * (time.monotonic() - start)
-    difference = doubt = None
-    if shipped:
-        try:
-            difference = apart(partial(examine, shipped, setup, lives, patience), anew=environment)
-        except (Lost, OSError) as error:
-            obstacle = str(error)
-    if obstacle is not None:
-        difference = _in_this_process(function, lives, before)
-        doubt = (
-            f"the algorithm cannot be sent to a fresh process ({obstacle}), so its nodes were replayed in "
-            "this one, where what they share may go unnoticed."
-        )
-    if difference:
-        raise RuleViolation(labels[difference.uid], difference.round, f"{difference.what}. {REMEDY}")
-    return Finding(result, doubt)
+    lives = [life for life in diary.lives.values() if life.turns]
+    return result, lives, LEAST_PATIENCE + 5 * (time.monotonic() - start)
+
+
+def violation(job: Job, difference: Difference) -> RuleViolation:
+    label = job.setup.network.labels[difference.uid]
+    return RuleViolation(label, difference.round, f"{difference.what}. {REMEDY}")
+
+
+def _shipped(job: Job) -> bytes:
+    """With the values that nodes are handed, for the sake of their classes, and if it can be, all the run."""
+    handed = [job.options.get(key) for key in ("inputs", "requests", "rumors")]
+    if isinstance(name := job.extras.get("inputs"), str):
+        handed.append([data.get(name) for data in job.topology.graph.nodes.values()])
+    with suppress(Exception):
+        return ship((job.setup.algorithm, job.setup, handed))
+    return ship((job.setup.algorithm, None, handed))
 
 
 def _in_this_process(function: Algorithm, lives: list[Life], before: FreshStart) -> Difference | None:

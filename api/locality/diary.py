@@ -1,44 +1,74 @@
 """What each node got and did, turn by turn."""
 
+from collections import deque
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from enum import Enum
+from functools import partial
+from typing import Any, NamedTuple
 
 from rumormill.coordinator.delivery import packed_inbox, packed_message
 from rumormill.coordinator.emulation import Emulation, Observer
 from rumormill.coordinator.snapshot import Copy
 from rumormill.node import RumorSet
-from rumormill.node.port import Given, Port
+from rumormill.node.port import EVERYONE, Given, Letters, Port
 
+from ..planning.user_code import is_users_class
 from ..tracing.values import store
+from ..words import steady_repr
+
+DEEPEST = 8  # levels of an object that are compared
 
 
 class Deed(NamedTuple):
-    """All that a node shows of itself at the barrier."""
+    """All that a node shows of itself at the barrier, but for its log, which may well hold the time."""
 
     halted: bool
-    call: int | None
+    call: int | str | None
     message: bytes | None
     listening_until: int
     output: bytes | str
     finished: bool
     rumors: RumorSet
     links: tuple[int, ...]
+    disk: bytes | str
+    state: bytes | str
 
     @classmethod
     def of(cls, port: Port) -> "Deed":
-        message, report = None if port.halted else packed_message(port), port.report
-        call = port.call if isinstance(port.call, int) else None
-        links = tuple(link.neighbor for link in report.links)
+        report = port.report
         return cls(
             port.halted,
-            call,
-            message,
+            "step" if port.call is EVERYONE else "send" if type(port.call) is Letters else port.call,
+            None if port.halted else packed_message(port),
             port.until,
-            store(report.output),
+            _stored(report.output),
             report.finished,
             report.rumors,
-            links,
+            tuple(link.neighbor for link in report.links),
+            _stored(report.disk),
+            _stored(report.state),
         )
+
+
+def _stored(value: object) -> bytes | str:
+    stored = store(value)
+    return stored if isinstance(stored, bytes) or callable(value) else _described(value, DEEPEST)
+
+
+def _described(value: Any, depth: int) -> str:
+    """Unlike a repr, this sorts sets, and looks into every object of a class of the user's."""
+    kind, inner = type(value), partial(_described, depth=depth - 1)
+    if not depth:
+        return "..."
+    if isinstance(value, set | frozenset):
+        return f"{{{', '.join(sorted(map(inner, value)))}}}"
+    if isinstance(value, dict):
+        return f"{{{', '.join(f'{inner(key)}: {inner(item)}' for key, item in value.items())}}}"
+    if isinstance(value, list | tuple | deque):
+        return f"[{', '.join(map(inner, value))}]"
+    if is_users_class(kind) and not isinstance(value, Enum | str | int | float):
+        return f"{kind.__name__}({inner(object.__getstate__(value))})"
+    return steady_repr(value)
 
 
 class Turn(NamedTuple):

@@ -1,5 +1,6 @@
 """What the fresh process does: it replays each node alone, in a fork of its own."""
 
+import pickle
 import random
 import sys
 from collections.abc import Callable, Iterable
@@ -10,6 +11,7 @@ from typing import Any
 import trio
 
 from rumormill.coordinator.emulation import open_emulation
+from rumormill.coordinator.setup import Setup
 from rumormill.node import Algorithm
 
 from ..planning.shipping import unshipped
@@ -23,12 +25,12 @@ RETRIALS = 3
 WAYS_OUT = ("open", "socket.connect", "socket.sendto", "sqlite3.connect", "subprocess.Popen", "os.mkdir")
 
 
-def examine(algorithm: bytes, setup: bytes | None, lives: list[Life], patience: float) -> Difference | None:
-    """`algorithm` and `setup` were shipped before the run. A node may take `patience` seconds alone."""
-    trio.run(trio.lowlevel.checkpoint)  # what Trio sets up on first use is then done once, not in each fork
-    found = _replay(algorithm, lives, patience)
-    if found and setup and all(_agrees_here(algorithm, setup, patience) for _ in range(RETRIALS)):
-        return None
+def examine(shipped: bytes, lives: bytes, patience: float) -> Difference | None:
+    """`shipped` is from before the run. A node may take `patience` seconds alone."""
+    with unshipped(shipped) as (algorithm, setup, *_classes):
+        found = replay(algorithm, pickle.loads(lives), patience)
+        if found and setup and all(_agrees_here(setup, patience) for _ in range(RETRIALS)):
+            return None
     return found
 
 
@@ -36,17 +38,18 @@ def first(differences: Iterable[Difference | None]) -> Difference | None:
     return min(filter(None, differences), default=None)
 
 
-def _replay(shipped: bytes, lives: list[Life], patience: float) -> Difference | None:
-    replays: list[Callable[[Life], Difference | None]] = [partial(_with_state_as_it_was, shipped)]
-    with unshipped(shipped) as algorithm:
-        replays += [partial(_without_leftovers, shipped, i) for i in range(len(_stores(algorithm)))]
-    for replay in replays:
+def replay(algorithm: Algorithm, lives: list[Life], patience: float) -> Difference | None:
+    """For a process in which no node has run, and so has left nothing."""
+    trio.run(trio.lowlevel.checkpoint)  # what Trio sets up on first use is then done once, not in each fork
+    ways: list[Callable[[Life], Difference | None]] = [partial(_as_it_was, algorithm)]
+    ways += [partial(_without_leftovers, algorithm, index) for index in range(len(_stores(algorithm)))]
+    for way in ways:
         differences = []
         for life in lives:
             try:
-                differences.append(apart(partial(replay, life), patience))
+                differences.append(apart(partial(way, life), patience))
             except Lost as lost:
-                if replay is replays[0]:  # otherwise it may only have missed a constant
+                if way is ways[0]:  # otherwise it may only have missed a constant
                     return Difference(life.turns[0].round, life.uid, _fate(lost))
                 break
         if found := first(differences):
@@ -60,22 +63,20 @@ def _fate(lost: Lost) -> str:
     return f"alone, it ended its process in this round or a later one: {lost}"
 
 
-def _with_state_as_it_was(shipped: bytes, life: Life) -> Difference | None:
-    with unshipped(shipped) as algorithm:
-        return trio.run(relive, algorithm, life)
+def _as_it_was(algorithm: Algorithm, life: Life) -> Difference | None:
+    return trio.run(relive, algorithm, life)
 
 
-def _without_leftovers(shipped: bytes, index: int, life: Life) -> Difference | None:
+def _without_leftovers(algorithm: Algorithm, index: int, life: Life) -> Difference | None:
     """An earlier run may have filled a shared container already, and then a cheat finds all it needs there.
 
     So empty it. If the node writes something that was there before, those were leftovers and no constants,
     and the node must do without the others'.
     """
-    with unshipped(shipped) as algorithm:
-        path, store = _stores(algorithm)[index]
-        before = list(store)
-        store.clear()
-        difference = trio.run(relive, algorithm, life)
+    path, store = _stores(algorithm)[index]
+    before = list(store)
+    store.clear()
+    difference = trio.run(relive, algorithm, life)
     if difference and any(item in before for item in store):
         return difference._replace(
             what=f"{difference.what}, once `{path}` was emptied of an earlier run's entries"
@@ -88,16 +89,16 @@ def _stores(algorithm: Algorithm) -> list[tuple[str, Any]]:
     return list(islice(found, MOST_STORES))
 
 
-def _agrees_here(algorithm: bytes, setup: bytes, patience: float) -> bool:
+def _agrees_here(setup: Setup, patience: float) -> bool:
     """Each Python has its own order for a set of strings, so the whole network is run again in this one."""
     try:
         lives = apart(partial(_record, setup), patience)
     except Lost:
         return False
-    return lives is not None and _replay(algorithm, lives, patience) is None
+    return lives is not None and replay(setup.algorithm, lives, patience) is None
 
 
-def _record(shipped: bytes) -> list[Life] | None:
+def _record(setup: Setup) -> list[Life] | None:
     """None if agreement would prove nothing: it may come by luck, or from a file that the first run left."""
     diary, suspect = Diary(), []
 
@@ -107,11 +108,9 @@ def _record(shipped: bytes) -> list[Life] | None:
 
     async def play() -> None:
         async with open_emulation(setup, [diary]) as emulation:
-            while emulation.status() is None:
-                await emulation.step()
+            await emulation.run()
 
-    with unshipped(shipped) as setup:
-        luck = random.getstate()
-        sys.addaudithook(watch)
-        trio.run(play)
+    luck = random.getstate()
+    sys.addaudithook(watch)
+    trio.run(play)
     return None if suspect or random.getstate() != luck else list(diary.lives.values())

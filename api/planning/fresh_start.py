@@ -19,7 +19,7 @@ from operator import is_
 from types import CellType, CodeType, FunctionType, MemberDescriptorType, MethodType, ModuleType
 from typing import Any, TypeVar, cast
 
-from .user_code import CACHED, in_library, is_users, nested_codes
+from .user_code import CACHED, in_library, is_users, is_users_class, nested_codes
 
 Judge = TypeVar("Judge", bound=Callable[..., Any] | None)
 
@@ -141,13 +141,15 @@ class _Search:
 
     def _visit(self, value: Any) -> None:
         kind = type(value)
-        self.reading |= _is_own(kind) or issubclass(kind, type)  # its `add` or `update` may do anything
+        self.reading |= is_users_class(kind) or issubclass(
+            kind, type
+        )  # its `add` or `update` may do anything
         if kind is FunctionType:
             self._function(value)
         elif issubclass(kind, ModuleType):
             self.modules += [value] * is_users(value)
         elif issubclass(kind, type):
-            if _is_own(value):
+            if is_users_class(value):
                 self._attributes(value, vars(value), partial(setattr, value), partial(delattr, value))
                 self._follow(value.__bases__)
         elif kind is CACHED:
@@ -158,7 +160,7 @@ class _Search:
             self._follow(getattr(value, name, None) for name in parts)
         else:
             self._container(value)
-            if _is_own(kind) or f"{kind.__module__}.".startswith(tuple(f"{m}." for m in PLAIN_DATA)):
+            if is_users_class(kind) or f"{kind.__module__}.".startswith(tuple(f"{m}." for m in PLAIN_DATA)):
                 self._instance(value)
 
     def _container(self, value: Any) -> None:
@@ -177,7 +179,7 @@ class _Search:
         with suppress(AttributeError):
             table = object.__getattribute__(value, "__dict__")
             self._attributes(value, table, table.__setitem__, table.__delitem__)
-        for base in filter(_is_own, type(value).__mro__):
+        for base in filter(is_users_class, type(value).__mro__):
             for name, slot in vars(base).items():
                 if type(slot) is MemberDescriptorType:
                     put, drop = partial(slot.__set__, value), partial(slot.__delete__, value)
@@ -261,11 +263,6 @@ def _uses(code: CodeType) -> Iterator[tuple[dis.Instruction, bool]]:
         if step.opname.endswith(("_GLOBAL", "DEREF")) or step.opname in ("LOAD_NAME", "IMPORT_NAME"):
             dotted = following.opname in ("LOAD_ATTR", "LOAD_METHOD") and following.argval not in ADDING
             yield step, dotted or start(step) not in writes
-
-
-def _is_own(kind: type) -> bool:
-    module = sys.modules.get(kind.__module__)
-    return module is None or kind.__module__ == "__main__" or is_users(module)
 
 
 def _contents(base: Any, container: Any) -> list[Any]:

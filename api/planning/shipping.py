@@ -97,6 +97,8 @@ def hidden_generator(value: object) -> tuple[str, str] | None:
 class _StandIn(ModuleType):
     """Holds the classes of a module that was not imported here. Code that wants more gets the real one."""
 
+    __file__ = "<shipped>"  # which makes it the user's
+
     def __getattr__(self, name: str) -> Any:
         if name.startswith("__") and name not in ("__path__", "__all__"):
             raise AttributeError(name)

@@ -37,7 +37,7 @@ def load_function(spec: str) -> Callable[..., Any]:
     if not match:
         raise OptionError(f"{spec!r} does not name a function. Write FILE.py:FUNCTION.")
     file, name = match.groups()
-    module = _load(file)
+    module = load_module(file)
     function: Callable[..., Any] | None = getattr(module, name or "", None)
     if not callable(function):
         own = [key for key, v in vars(module).items() if getattr(v, "__module__", None) == module.__name__]
@@ -47,7 +47,7 @@ def load_function(spec: str) -> Callable[..., Any]:
     return function
 
 
-def _load(file: str) -> ModuleType:
+def load_module(file: str) -> ModuleType:
     path = Path(file).resolve()
     if path in _loaded:
         return _loaded[path]
@@ -78,6 +78,12 @@ def own_traceback(error: BaseException) -> str:
     return "".join(report.format())
 
 
+def last_place(error: BaseException) -> str:
+    """The last line of the user's that it came through, or nothing."""
+    lines = [(frame.f_code.co_filename, line) for frame, line in traceback.walk_tb(error.__traceback__)]
+    return next((f"{file}, line {line}" for file, line in reversed(lines) if is_users_file(file)), "")
+
+
 def raised_by_user(error: BaseException) -> bool:
     """Whether it came out of a file that `load_function` loaded: from a fault's function or a check, say."""
     files = {module.__file__ for module in _loaded.values()}
@@ -97,6 +103,11 @@ def is_users(module: ModuleType | None) -> bool:
 def is_users_file(file: str) -> bool:
     installed = file.startswith((STDLIB, OURS, "<frozen")) or not INSTALLED.isdisjoint(file.split(os.sep))
     return not installed and not file.endswith(COMPILED)
+
+
+def is_users_class(kind: type) -> bool:
+    module = sys.modules.get(kind.__module__)
+    return module is None or kind.__module__ == "__main__" or is_users(module)
 
 
 def in_library(function: FunctionType) -> bool:

@@ -14,14 +14,13 @@ from ..errors import OptionError
 from ..planning.fault_specs import FORMS
 from ..sweeps.axes import NO_FAULTS, PLUS
 from ..sweeps.summary import Sweep, natural
-from ..sweeps.table import COLUMNS, Row, params_of
+from ..sweeps.table import COLUMNS, FIRST_COLUMNS, Row, later_options, options_of, params_of
 from ..words import counted, listed, suggestion
 
 NUMBER = re.compile(r"-?\d+(\.\d+)?([eE][-+]?\d{1,2})?")
 SLOWDOWN = "slowdown"
 SIZES = ("nodes", "edges")
 RATES = [kind for kind, form in FORMS.items() if form.arguments[0] in ("rate", "fraction")]
-OPTIONS = ("k", "faults", "source", "rumors", "max_rounds", "until", "reading")
 
 
 @dataclass
@@ -122,10 +121,11 @@ def _groups(sweep: Sweep, x: str, y: str, by: Sequence[str], where: Mapping[str,
 
 def _value(row: Row, name: str) -> Any:
     """A column, a parameter, or the rate of a kind of fault."""
-    if name in COLUMNS:
+    if name in FIRST_COLUMNS:
         return row[name]
-    if name in row and name != "parameters":  # a column that the user has added
-        return float(row[name]) if NUMBER.fullmatch(row[name] or "") else row[name]
+    if name in row and name != "parameters" and not (name in COLUMNS and name in row["parameters"]):
+        cell = row[name]  # a later column, a measure, or text that the user has added
+        return float(cell) if isinstance(cell, str) and NUMBER.fullmatch(cell) else cell
     if name in row["parameters"]:
         value = row["parameters"][name]
         return value if type(value) in (int, float) else str(value)
@@ -170,7 +170,7 @@ def _is_baseline(row: Row, x: str) -> bool:
 def _baseline_key(row: Row, x: str) -> str:
     same = ("graph_hash", "algorithm", "function", "params", "k", "source", "until")
     others = [spec for spec in PLUS.split(_other_faults(row, x)) if not spec.startswith((x, NO_FAULTS))]
-    return repr([*(row[column] for column in same), others if x in RATES else None])
+    return repr([*(row[column] for column in same), later_options(row), others if x in RATES else None])
 
 
 def _divide(groups: Iterable[Group], baselines: Mapping[str, list[int]], x: str) -> None:
@@ -196,7 +196,9 @@ def _traits(groups: list[Group], x: str) -> list[dict[str, Any]]:
         row = group.row
         given = {name: _value(row, name) for name in row["parameters"]}
         own = {name: given.get(name, "default") for name in sorted(taken[row["algorithm"]])}
-        each = {"algorithm": row["algorithm"], "topology": None, **own, **{c: row[c] for c in OPTIONS}}
+        options = {name: v for name, v in options_of(row).items() if name in FIRST_COLUMNS or v is not None}
+        each = {"algorithm": row["algorithm"], "topology": None, **own, **options}
+        del each["params"]
         each["faults"] = _other_faults(row, x)
         each.pop(x, None)
         traits.append(each)

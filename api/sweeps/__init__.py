@@ -1,6 +1,6 @@
 """Sweeps: many runs, and a CSV row for each.
 
-axes, ranges  what the user asked for, spelt out
+axes, fixed   what the user asked for, spelt out: what varies, and what does not
 settings      each combination but for the seed: checked, named and packed
 table         the CSV: reader reads it, resuming says which runs it holds, saving adds to it
 dispatch      hands runs to a pool (local or cluster), whose processes call worker

@@ -16,9 +16,9 @@ from rumormill.node import Algorithm
 from rumormill.node.declaring import declaration_of
 
 from ..errors import OptionError
-from ..planning.binding import identify, parameters_of
+from ..planning.binding import identify, parameters_of, program_of
 from ..planning.fault_specs import FORMS
-from ..planning.options import RUN_OPTIONS, parse_k, whole
+from ..planning.options import RUN_OPTIONS, UNSET, YIELDING, claims, parse_k, whole
 from ..planning.user_code import load_function, names_code
 from .ranges import expand, values
 
@@ -69,6 +69,22 @@ class Axes:
             [FaultPlan(name, _plan(given)) for name, given in _named(faults or None, "faults")],
             _seeds(seeds),
         )
+
+
+def options_among(keywords: Mapping[str, Any], algorithms: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The options, and the parameters. A keyword that any of the functions takes is a parameter."""
+    params = {key: value for key, value in keywords.items() if value is not UNSET}
+    sure = params.pop("_options", {})
+    functions = []
+    for name, given in _named(algorithms, "algorithms"):
+        base = _base(name, given)
+        function = identify(base.algorithm)[2]
+        programs = params.get("program", base.params.get("program"))
+        for program in programs if isinstance(programs, list) else [programs]:
+            functions.append(program_of(function, {"program": program}) or function)
+    ours = [key for key in (*YIELDING, "measure") if key in params]
+    options = {key: params.pop(key) for key in ours if not any(claims(each, key) for each in functions)}
+    return options | sure, params
 
 
 def _named(given: Any, what: str) -> list[tuple[str | None, Any]]:

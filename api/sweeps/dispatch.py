@@ -3,14 +3,17 @@
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
-from typing import Any, Protocol
+from typing import Any, Protocol, TypeVar
 
 from . import SweepError
 from .parcels import SMALL, Parcel, Spool, Stored
 from .settings import Setting
 from .worker import perform, software
+
+T = TypeVar("T")
+R = TypeVar("R")
 
 DIED = {"status": "error", "error": "the run killed its worker process, and again when it was run anew"}
 
@@ -33,55 +36,69 @@ class Pool(Protocol):
     def withdraw(self, name: str) -> None: ...
 
 
+def outcomes(
+    pool: Pool, tasks: Iterable[T], submit: Callable[[T], Future[R]]
+) -> Iterator[tuple[T, R | None]]:
+    """Each task with its outcome, as it finishes: None if it killed its worker twice.
+
+    A task under which a worker has died is a suspect, and gets a second try. Where a death fails others too,
+    it has that try alone.
+    """
+    waiting = iter(tasks)
+    running: dict[Future[R], tuple[T, bool]] = {}
+    suspects: deque[T] = deque()
+    while True:
+        while len(running) < pool.capacity():
+            if not pool.isolated and running and (suspects or next(iter(running.values()))[1]):
+                break
+            suspect = bool(suspects)
+            if (task := suspects.popleft() if suspect else next(waiting, None)) is None:
+                break
+            running[submit(task)] = task, suspect
+        if not running:
+            return
+        # Short waits: Windows cannot interrupt a long one, and a cluster may grow meanwhile.
+        finished, _ = wait(running, timeout=0.25, return_when=FIRST_COMPLETED)
+        for future in sorted(finished, key=_failed):  # save all that can be saved before giving up
+            task, suspect = running.pop(future)
+            if not pool.died(future):
+                yield task, _result(future)
+            elif suspect:
+                yield task, None
+            else:
+                suspects.append(task)
+
+
 @dataclass(frozen=True)
 class Run:
     setting: Setting
     seed: int
-    suspect: bool = False  # a worker has died under it
 
 
 class Dispatcher:
+    """Sends a sweep's runs. What is too large to go with each is shared while some run needs it."""
+
     def __init__(self, pool: Pool, spool: Spool) -> None:
         self.pool, self.spool = pool, spool
-        self.running: dict[Future[Any], Run] = {}
-        self.suspects: deque[Run] = deque()
+        self.open: dict[int, Run] = {}  # sent, and with no outcome yet
         self.shared: dict[str, Parcel] = {}
 
     def outcomes(self, runs: Iterable[Run]) -> Iterator[tuple[Run, dict[str, Any]]]:
         """Each run with its cells, as it finishes."""
-        waiting = iter(runs)
-        while True:
-            while len(self.running) < self.pool.capacity() and (run := self._next(waiting)):
-                self._submit(run)
-            if not self.running:
-                return
-            # Short waits: Windows cannot interrupt a long one, and a cluster may grow meanwhile.
-            finished, _ = wait(self.running, timeout=0.25, return_when=FIRST_COMPLETED)
-            for future in sorted(finished, key=_failed):  # save all that can be saved before giving up
-                run = self.running.pop(future)
-                if not self.pool.died(future):
-                    yield run, _cells(future)
-                elif run.suspect:
-                    yield run, DIED
-                else:
-                    self.suspects.append(replace(run, suspect=True))
+        for run, cells in outcomes(self.pool, runs, self._submit):
+            del self.open[id(run)]
+            yield run, cells or DIED
 
-    def _next(self, waiting: Iterator[Run]) -> Run | None:
-        """A suspect gets a second try. Where a death fails others too, it has that try alone."""
-        if not self.pool.isolated and self.running:
-            on_trial = self.suspects or next(iter(self.running.values())).suspect
-            return None if on_trial else next(waiting, None)
-        return self.suspects.popleft() if self.suspects else next(waiting, None)
+    def _submit(self, run: Run) -> Future[dict[str, Any]]:
+        self.open[id(run)] = run
+        graph, options = map(self._parcel, (run.setting.network, run.setting.options))
+        return self.pool.submit(perform, software(), graph, options, run.seed)
 
-    def _submit(self, run: Run) -> None:
-        graph, options = (self._parcel(stored, run) for stored in (run.setting.network, run.setting.options))
-        self.running[self.pool.submit(perform, software(), graph, options, run.seed)] = run
-
-    def _parcel(self, stored: Stored, run: Run) -> Parcel:
+    def _parcel(self, stored: Stored) -> Parcel:
         if stored.size <= SMALL:
             return Parcel(stored.digest, partial(bytes, self.spool.read(stored)))
         if stored.digest not in self.shared:
-            settings = [other.setting for other in (run, *self.running.values(), *self.suspects)]
+            settings = [run.setting for run in self.open.values()]
             needed = {part.digest for setting in settings for part in (setting.network, setting.options)}
             for digest in self.shared.keys() - needed:
                 self.pool.withdraw(self.shared.pop(digest).digest)
@@ -94,7 +111,7 @@ def _failed(future: Future[Any]) -> bool:
     return future.cancelled() or future.exception() is not None
 
 
-def _cells(future: Future[dict[str, Any]]) -> dict[str, Any]:
+def _result(future: Future[R]) -> R:
     if not _failed(future):
         return future.result()
     if future.cancelled():

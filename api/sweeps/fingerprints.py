@@ -34,10 +34,10 @@ def digest(data: str | bytes, letter: str = "") -> str:
     return letter + hashlib.sha256(data).hexdigest()[:16]
 
 
-def graph_hash(network: Network) -> str:
-    """Of the labels and the edges, so the order of a file's lines does not count."""
+def graph_hash(network: Network, told: Iterable[object] = ()) -> str:
+    """Of the labels, the edges and what nodes are told of them. A file's order of lines does not count."""
     labels = [v if type(v) in ATOMS else _Walk().text(v) for v in network.labels.values()]
-    return digest(ascii((labels, network.neighbors)), "g")
+    return digest(ascii((labels, network.neighbors, *map(_Walk().text, told))), "g")
 
 
 def code_hash(value: object) -> str:

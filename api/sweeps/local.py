@@ -132,6 +132,8 @@ def _deaf_to_ctrl_c() -> Iterator[None]:
 
 def _settle_in(parent: int, folder: Path) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C means
+    if sys.platform != "win32":
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])  # a time limit ends a turn with it
     threading.Thread(target=_follow, args=(parent, folder), daemon=True).start()
 
 

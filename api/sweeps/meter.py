@@ -13,7 +13,8 @@ OVERHEAD = 200  # what any run costs, in nodes and edges
 class Meter:
     """Reckons the time left by the sizes of the graphs, since sweeps tend to go from small to large."""
 
-    def __init__(self) -> None:
+    def __init__(self, things: str = "runs", failing: str = "not complete") -> None:
+        self.things, self.failing = things, failing
         self.total = self.done = self.failed = 0
         self.work_left = self.work_done = 0
         self.start = time.monotonic()
@@ -32,9 +33,9 @@ class Meter:
         self.show()
 
     def text(self) -> str:
-        parts = [f"{self.done:,} of {self.total:,} runs"]
+        parts = [f"{self.done:,} of {self.total:,} {self.things}"]
         if self.failed:
-            parts.append(f"{self.failed:,} not complete")
+            parts.append(f"{self.failed:,} {self.failing}")
         if self.work_done and self.work_left:
             left = (time.monotonic() - self.start) * self.work_left / self.work_done
             parts.append(f"{timedelta(seconds=round(left))} left")

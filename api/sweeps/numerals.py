@@ -34,6 +34,14 @@ def real_number(cell: str) -> float:
     return number
 
 
+def any_number(cell: str, decimal: str) -> int | float:
+    """In 5,671 only the file's decimal mark tells a fraction from thousands."""
+    parting = "," if decimal == "." else "."
+    if re.fullmatch(rf"-?[1-9]\d{{0,2}}([{parting}'’\s]\d{{3}})+([{decimal}]\d*)?", cell):
+        cell = re.sub(rf"[{parting}'’\s]", "", cell)
+    return int(cell) if cell.removeprefix("-").isdecimal() else real_number(cell)
+
+
 def _decimal(cell: str) -> Decimal:
     if not PLAIN.fullmatch(cell):
         raise ValueError("is not a number")

@@ -7,16 +7,19 @@ import re
 import warnings
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import islice
 from typing import Any
 
 from pyroaring import BitMap
 
 from . import SweepError
-from .numerals import is_rounded, real_number, whole_number
+from .numerals import any_number, is_rounded, real_number, whole_number
 from .table import (
     COLUMNS,
+    FIRST_COLUMNS,
     IDENTITY,
+    LATER_FIGURES,
     MARK,
     REAL,
     STATUSES,
@@ -27,6 +30,7 @@ from .table import (
     canonical,
     describe,
     setting_of,
+    spelt,
     unguarded,
 )
 
@@ -43,6 +47,9 @@ class Reader:
     def __init__(self, file: io.BufferedReader, name: str) -> None:
         self.name = name
         self.header = list(COLUMNS)
+        self.columns: tuple[str, ...] = COLUMNS
+        """The format's own. In a file of version 1, a column with a later name is the user's."""
+        self.header_line = 1
         self.end = 0
         """Where the last whole line ends, in bytes."""
         self.open_line = False
@@ -96,26 +103,27 @@ class Reader:
         for line in islice(self._lines, TITLE_LINES):
             if "\0" in line:
                 break
-            if self._number == 1 and line.count(",") >= 5 and ",".join(COLUMNS)[:-1].startswith(line):
+            whole = (",".join(columns)[:-1] for columns in (FIRST_COLUMNS, COLUMNS))
+            if self._number == 1 and line.count(",") >= 5 and any(each.startswith(line) for each in whole):
                 self.torn = line
                 return
             self._keep()
             for delimiter in ",;\t|":
-                names = self._names(next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), []))
-                if MARK in names and len(names) > 1:
-                    self.header, self.dialect.delimiter = names, delimiter
+                cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+                if MARK in (names := set(map(spelt, cells))) and len(cells) > 1:
+                    self.columns = FIRST_COLUMNS if names.isdisjoint(LATER_FIGURES[-2:]) else COLUMNS
+                    self.header, self.header_line = self.names(cells), self._number
+                    self.dialect.delimiter = delimiter
                     self.dialect.newline = line[len(line.rstrip("\r\n")) :] or "\n"
                     return self._check_header()
         raise SweepError(f"{self.name} is not a sweep file: it has no header with the column {MARK}.")
 
-    @staticmethod
-    def _names(cells: list[str]) -> list[str]:
+    def names(self, cells: list[str]) -> list[str]:
         """The format's columns in any spelling, and those that the user has added as they are."""
-        spelt = (re.sub(r"\s+", "_", cell.strip().lower()) for cell in cells)
-        return [name if name in COLUMNS else cell.strip() for name, cell in zip(spelt, cells, strict=True)]
+        return [spelt(cell) if spelt(cell) in self.columns else cell.strip() for cell in cells]
 
     def _check_header(self) -> None:
-        for column in COLUMNS:
+        for column in self.columns:
             if self.header.count(column) > 1:
                 raise SweepError(f"{self.name} has more than one column {column}. Rename your own.")
             if column in NEEDED and column not in self.header:
@@ -149,7 +157,7 @@ class Reader:
         given = dict(zip(self.header, cells, strict=False))
         if not SETTING.fullmatch(given.get("setting", "").strip()):
             return len(cells) >= len(self.header)
-        return bool(given.get(MARK)) and all(column in given for column in self.header if column in COLUMNS)
+        return bool(given.get(MARK)) and all(name in given for name in self.header if name in self.columns)
 
     def _row(self, cells: list[str], line: int) -> Row | None:
         """None for a line that is not a run."""
@@ -158,7 +166,11 @@ class Reader:
         given = dict(zip(self.header, cells, strict=False))
         status = given.get("status", "").lower()
         if status not in STATUSES and not any(map(SETTING.fullmatch, cells)):
-            if self._names(cells) != self.header:  # as where two files were joined
+            if self.names(cells) != self.header:  # as where two files were joined
+                if MARK in map(spelt, cells):
+                    raise SweepError(
+                        f"{self.name}, line {line}: a file with other columns was joined on here. Part them."
+                    )
                 self._warn(line, "other", "this is not a run, and is passed over.")
             return None
         if not given.get(MARK) or not SETTING.fullmatch(given.get("setting", "")):
@@ -167,9 +179,15 @@ class Reader:
             raise SweepError(
                 f"{self.name}, line {line} is of version {version} of the format. Upgrade rumormill."
             )
-        row: Row = dict.fromkeys([*COLUMNS, *filter(None, self.header)])
+        if version > 1:
+            self.columns = COLUMNS  # although some have been deleted
+        row: Row = dict.fromkeys([*self.columns, *filter(None, self.header)])
         row |= {name: self._value(name, cell, line) for name, cell in given.items() if name and cell}
         row["status"] = status
+        if version > 1 and row["measure"]:
+            for name in row.keys() - COLUMNS:
+                with suppress(ValueError):  # a column of the user's own, with text in it
+                    row[name] = row[name] and any_number(row[name], self.dialect.decimal)
         if status not in STATUSES:
             raise self._damaged(line, f"its status, {status!r}, is none of {', '.join(STATUSES)}")
         for column in "topology", "algorithm", "seed", *["rounds"] * (status == "complete"):
@@ -183,7 +201,11 @@ class Reader:
         return row
 
     def _value(self, column: str, cell: str, line: int) -> Any:
+        if column not in self.columns:
+            return unguarded(cell).replace("\xa0", " ")
         try:
+            if column == "until" and cell[0].isdecimal():
+                return whole_number(cell, self.dialect.decimal)
             if column in REAL:
                 if "," in cell:
                     self.dialect.decimal = ","

@@ -8,10 +8,13 @@ from pyroaring import BitMap
 from . import SweepError
 from .reader import Reader
 from .settings import Listing, Settings
-from .table import Row, canonical, describe
+from .table import Row, canonical, describe, options_of
 
 # For each hash, the cells that name what it is the hash of. In one file, one name must mean one thing.
-NAMED_BY = {"graph_hash": ("topology", "reading"), "code_hash": ("algorithm", "function", "params", "faults")}
+NAMED_BY = {
+    "graph_hash": ("topology", "reading", "weights", "inputs"),
+    "code_hash": ("algorithm", "function", "params", "faults", "inputs", "requests", "check"),
+}
 
 
 class Done:
@@ -60,6 +63,7 @@ def _hashes(listing: Listing, column: str) -> tuple[str, ...]:
 
 
 def _name(cells: Row, column: str) -> tuple[str, ...]:
+    cells = {**cells, **options_of(cells)}
     return column, *(canonical(cells[part] or "") for part in NAMED_BY[column])
 
 
@@ -68,7 +72,7 @@ def _changed(row: Row, column: str, file: str) -> SweepError:
     if column == "code_hash":
         problem = (
             f"the code of {describe(row)} has changed since {file} was begun: a function, a value that it "
-            "uses, a named fault plan, or the version of Python"
+            "uses, a named fault plan, the measure, or the version of Python"
         )
     return SweepError(
         f"{problem}. New rows would not compare with the old. Choose another file, or keep the old rows "

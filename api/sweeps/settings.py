@@ -8,19 +8,24 @@ from itertools import product
 from math import prod
 from typing import Any
 
+import networkx as nx
+
 from rumormill.coordinator.faults import Loss
 from rumormill.coordinator.network import Network
-from rumormill.topologies import Topology
+from rumormill.topologies import Graph, Topology
 
+from ..checks import Check
 from ..errors import OptionError
-from ..planning.fault_specs import FORMS, find_label, parse_fault
+from ..planning.fault_specs import FORMS, parse_fault
 from ..planning.job import plan
 from ..planning.loading import resolve
+from ..planning.options import YIELDING
 from ..planning.shipping import Packer, ship_plain
 from ..planning.user_code import load_function
 from .axes import NO_FAULTS, Axes, FaultPlan, FromFile, Variant
-from .cells import abridged, as_literal, fault_text, is_literal, rerun, runs_code
+from .cells import abridged, as_literal, fault_text, fixed_cells, is_literal, rerun
 from .fingerprints import code_hash, first_code_hash, graph_hash
+from .fixed import FIRST, Fixed
 from .parcels import Spool, Stored
 from .table import describe, setting_of
 
@@ -55,43 +60,45 @@ class Ground:
 
     topology: Topology
     network: Network
-    plain: bool  # its labels are made of built-in types
-    classes: Collection[type]  # the user's own, among its labels
+    plain: bool  # all that is sent of it is made of built-in types
+    classes: Collection[type]  # the user's own, among its labels and attributes
     stored: Stored
     reading: Mapping[str, Any]
+    values: dict[str, Any]  # of the fixed options
     cells: dict[str, Any]
 
 
 class Settings:
-    def __init__(self, spool: Spool, fixed: Mapping[str, Any], reading: Mapping[str, Any]) -> None:
-        """`fixed` holds the arguments of rm.run that are the same in every run."""
-        self.spool, self.fixed, self.reading = spool, fixed, reading
+    def __init__(self, spool: Spool, reading: Mapping[str, Any]) -> None:
+        self.spool, self.reading = spool, reading
         self.listings: dict[str, Listing] = {}
         self._packed: dict[tuple[Any, ...], Stored] = {}
 
     def __iter__(self) -> Iterator[Setting]:
         return (self.spool.load(listing.setting) for listing in self.listings.values())
 
-    def add(self, axes: Axes, note: Callable[[str], None]) -> None:
+    def add(self, axes: Axes, fixed: Fixed, note: Callable[[str], None]) -> None:
+        self._packed.clear()
         for name, source in axes.topologies:
-            ground = self._ground(name, source)
-            for text in ground.topology.notes:
-                note(f"{ground.cells['topology']}: {text}")
-            for variant, k, faults in product(axes.variants, axes.ks, axes.plans):
-                try:
-                    self._list(self._setting(ground, variant, k, faults))
-                except OptionError as error:
-                    place = f"on {ground.cells['topology']}: " if len(axes.topologies) > 1 else ""
-                    raise OptionError(f"{place}{error}") from None
+            try:
+                ground = self._ground(name, source, fixed)
+                for text in ground.topology.notes:
+                    note(f"{ground.cells['topology']}: {text}")
+                for variant, k, faults in product(axes.variants, axes.ks, axes.plans):
+                    self._list(self._setting(ground, fixed, variant, k, faults))
+            except OptionError as error:
+                place = f"on {name or source}: " if len(axes.topologies) > 1 else ""
+                raise OptionError(f"{place}{error}") from error.__cause__
 
-    def _ground(self, name: str | None, source: Any) -> Ground:
+    def _ground(self, name: str | None, source: Any, fixed: Fixed) -> Ground:
         if isinstance(source, str) and ":" in source and source.partition(":")[0] in FORMS:
             raise OptionError(f"{source} is a fault, not a topology. In a shell, put quotes round braces.")
-        topology = resolve(source, **self.reading)
-        network = Network.of(dict(topology.graph.adjacency()))
-        hashed = graph_hash(network)
+        topology = resolve(source, **{"attributes": fixed.attributes, **self.reading})
+        graph = topology.graph
+        network, values = Network.of(dict(graph.adjacency())), fixed.on(graph)
+        hashed = graph_hash(network, _told_of(graph, network, fixed, values))
         if name is None and topology.format == "networkx":
-            name = str(topology.graph.name) or f"graph-{hashed[1:9]}"
+            name = str(graph.name) or f"graph-{hashed[1:9]}"
         reading = {} if topology.format in ("family", "networkx") else dict(sorted(self.reading.items()))
         cells = {
             "topology": name or topology.name,
@@ -100,30 +107,35 @@ class Settings:
             "edges": network.edge_count,
             "graph_hash": hashed,
         }
-        plain = all(map(is_literal, network.labels.values()))
-        _pickled(list(network.labels.values()), plain, finder := Packer())
-        stored = self.spool.put(_pickled(network, plain, Packer(finder.classes)))
-        return Ground(topology, network, plain, finder.classes, stored, reading, cells)
+        sent: Graph = nx.Graph(graph if fixed.needs_graph else None)
+        plain = not sent and all(map(is_literal, network.labels.values()))
+        if not plain:
+            _pickled((list(network.labels.values()), sent), finder := Packer())
+        classes = [] if plain else finder.classes
+        parcel = network, Topology(sent, name or topology.name, "networkx")
+        stored = self.spool.put(ship_plain(parcel) if plain else _pickled(parcel, Packer(classes)))
+        return Ground(topology, network, plain, classes, stored, reading, values, cells)
 
-    def _setting(self, ground: Ground, variant: Variant, k: Any, faults: FaultPlan) -> Setting:
-        labels = ground.network.uids
+    def _setting(self, ground: Ground, fixed: Fixed, variant: Variant, k: Any, faults: FaultPlan) -> Setting:
+        labels, values = ground.network.uids, ground.values
         params = {
             key: load_function(v.spec) if isinstance(v, FromFile) else v for key, v in variant.params.items()
         }
-        options = {"algorithm": variant.algorithm, "k": k, **params, **self.fixed}
+        options = {"algorithm": variant.algorithm, "k": k, **params, **{key: values[key] for key in FIRST}}
         options["faults"] = [parse_fault(f, labels) if isinstance(f, str) else f for f in faults.faults]
-        if isinstance(source := options["source"], str):  # as typed: "7" may mean an int
-            options["source"] = source = find_label(source, labels)
-        if isinstance(rumors := options["rumors"], Mapping):
-            found = (find_label(v, labels) if isinstance(v, str) else v for v in rumors)
-            options["rumors"] = rumors = dict(zip(found, rumors.values(), strict=True))
+        options["_options"] = {key: values[key] for key in YIELDING}
         job = plan(ground.topology, network=ground.network, **options)
+        if stray := params.keys() - job.params.keys():
+            raise OptionError(f"{variant.name} has no parameter {min(stray)!r}.")
 
         code = [value for value in (variant.algorithm, *params.values()) if not is_literal(value)]
-        code += [fault for fault in job.setup.faults if runs_code(fault)]
+        code += [fault for fault in job.setup.faults if fault.runs_code]
         specs = " + ".join(map(fault_text, faults.faults, job.setup.faults)) or NO_FAULTS
-        losses = [fault.rate for fault in job.setup.faults if isinstance(fault, Loss)]
         hashed = code + [specs] * bool(faults.name)
+        later = {key: fixed.values[key] for key in ("inputs", "requests", "check", "measure")}
+        if later := {key: v for key, v in later.items() if not is_literal(v) and not isinstance(v, Check)}:
+            hashed.append(later)
+        losses = [fault.rate for fault in job.setup.faults if isinstance(fault, Loss)]
         cells = ground.cells | {
             "algorithm": variant.name,
             "function": "" if variant.origin == variant.name else variant.origin,
@@ -131,21 +143,19 @@ class Settings:
             "k": job.setup.k,
             "faults": faults.name or abridged(specs),
             "loss": round(1.0 - prod(1 - rate for rate in losses), 12),
-            "source": "" if source is None else str(source),
-            "rumors": abridged(as_literal(rumors)) if rumors else "",
-            "max_rounds": job.options.get("max_rounds"),
-            "until": options["until"],
+            **fixed_cells(job, fixed),
             "code_hash": code_hash(hashed) if hashed else "",
-            "rerun": rerun(job, variant, faults.faults, ground.reading),
+            "rerun": rerun(job, variant, faults.faults, ground.reading, fixed.specs.get("check")),
         }
         cells["setting"] = setting_of(cells)
-        first = first_code_hash(hashed) if hashed else ""
-        if not code and ground.plain and is_literal(rumors):
-            return Setting(cells, ground.stored, self.spool.put(ship_plain(options)), first)
+        first, order = first_code_hash(hashed) if hashed else "", (options, values["measure"])
+        if not code and not later and ground.plain and is_literal([values["rumors"], values["uids"]]):
+            return Setting(cells, ground.stored, self.spool.put(ship_plain(order)), first)
         # Carrying code is slow, and the same code serves on every topology that has the same nodes.
-        key = id(variant), k, id(faults), repr([source, list(rumors or ()), job.setup.faults])
-        if key not in self._packed:
-            self._packed[key] = self.spool.put(_pickled(options, False, packer := Packer(ground.classes)))
+        by_label = ground.classes or any(values[key] for key in ("rumors", "inputs", "uids", "requests"))
+        nodes = ground.stored if by_label else repr([values["source"], job.setup.faults])
+        if (key := (id(variant), k, id(faults), nodes)) not in self._packed:
+            self._packed[key] = self.spool.put(_pickled(order, packer := Packer(ground.classes)))
             if packer.generators:
                 warnings.warn(OWN_GENERATOR, stacklevel=1)
         return Setting(cells, ground.stored, self._packed[key], first)
@@ -167,9 +177,20 @@ class Settings:
             )
 
 
-def _pickled(value: object, plain: bool, packer: Packer) -> bytes:
+def _told_of(graph: Graph, network: Network, fixed: Fixed, values: Mapping[str, Any]) -> Iterator[object]:
+    """What the nodes get from the graph's attributes, or from a function of it, by UID."""
+    labels, weight, inputs = network.labels, values["weights"], values["inputs"]
+    if isinstance(weight, str):
+        yield [graph[labels[u]][labels[v]].get(weight) for u, vs in network.neighbors.items() for v in vs]
+    if isinstance(inputs, str):
+        yield [graph.nodes[label].get(inputs) for label in labels.values()]
+    elif callable(fixed.values["inputs"]):
+        yield [inputs.get(label) for label in labels.values()]
+
+
+def _pickled(value: object, packer: Packer) -> bytes:
     try:
-        return ship_plain(value) if plain else packer.pack(value)
+        return packer.pack(value)
     except Exception as error:
         raise OptionError(
             f"this cannot be sent to a worker process: {error}. Your functions, the globals that they use "

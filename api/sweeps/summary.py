@@ -10,14 +10,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import accumulate
+from operator import truediv
 from pathlib import Path
 
 from ..words import counted, one_line
 from . import SweepError
 from .reader import Reader
-from .table import IDENTITY, STATUSES, Row, params_of
+from .table import STATUSES, Row, measured, options_of, params_of
 
 MOST_LINES = 60
+MOST_MEASURES = 4
 WIDEST = 60
 
 
@@ -27,8 +29,9 @@ class Tally:
     runs: int = 0
     rounds: Counter[int] = field(default_factory=Counter)  # of complete runs
     bound: int | None = None
+    sums: dict[str, tuple[float, int]] = field(default_factory=dict)  # each measure's, with the count
 
-    def figures(self) -> list[str]:
+    def figures(self, measures: list[str]) -> list[str]:
         values = sorted(self.rounds)
         complete = self.rounds.total()
         middle = spread = ""
@@ -41,6 +44,7 @@ class Tally:
             middle,
             spread,
             "" if self.bound is None else f"{self.bound:,}",
+            *(f"{truediv(*self.sums[name]):.4g}" if name in self.sums else "" for name in measures),
         ]
 
 
@@ -49,6 +53,7 @@ class Totals:
     statuses: Counter[str] = field(default_factory=Counter)
     tallies: dict[str, Tally] = field(default_factory=dict)
     first_error: Row | None = None
+    first_wrong: Row | None = None
 
 
 class Sweep:
@@ -87,6 +92,8 @@ class Sweep:
             totals.statuses[row["status"]] += 1
             if row["error"] and not totals.first_error:
                 totals.first_error = row
+            if row["status"] == "wrong" and not totals.first_wrong:
+                totals.first_wrong = row
             if row["setting"] not in totals.tallies and len(totals.tallies) < MOST_LINES:
                 totals.tallies[row["setting"]] = Tally(row)
             if tally := totals.tallies.get(row["setting"]):
@@ -94,16 +101,30 @@ class Sweep:
                 tally.bound = tally.bound if row["bound"] is None else row["bound"]
                 if row["status"] == "complete":
                     tally.rounds[row["rounds"]] += 1
+                    for name, value in measured(row).items():
+                        total, count = tally.sums.get(name, (0, 0))
+                        tally.sums[name] = total + value, count + 1
         return totals
 
     def _table(self) -> tuple[list[str], list[list[str]]]:
         """The columns that tell the settings apart, and a line for each setting."""
         tallies = self._totals.tallies.values()
-        varied = [c for c in IDENTITY[3:] if len({tally.row[c] for tally in tallies}) > 1]
+        options = [options_of(tally.row) for tally in tallies]
+        varied = [name for name in next(iter(options), ()) if len({each[name] for each in options}) > 1]
+        measures = list(dict.fromkeys(name for tally in tallies for name in tally.sums))[:MOST_MEASURES]
         names = ["topology", "algorithm", *varied]
-        lines = [[*(_shown(tally.row, name) for name in names), *tally.figures()] for tally in tallies]
+        lines = [
+            [*(_shown(tally.row, name) for name in names), *tally.figures(measures)] for tally in tallies
+        ]
         lines.sort(key=lambda line: list(map(natural, line)))
-        return [*names, "complete", "median rounds", "range", "bound"], lines
+        return [
+            *names,
+            "complete",
+            "median rounds",
+            "range",
+            "bound",
+            *(f"mean {m}" for m in measures),
+        ], lines
 
     def _closing(self) -> list[str]:
         totals = self._totals
@@ -113,30 +134,39 @@ class Sweep:
             lines[0] += f" The table leaves out {unlisted:,} of them."
         if row := totals.first_error:
             lines += [f"First error: {row['error']}", f"To see it again: {row['rerun']}"]
+        if row := totals.first_wrong:
+            lines += [f"First wrong: {row['failure']}", f"To see it again: {row['rerun']}"]
         return list(map(one_line, lines))
 
     def __repr__(self) -> str:
-        from rich.console import Console
-        from rich.table import Table
-        from rich.text import Text
-
-        names, lines = self._table()
-        table = Table(box=None, pad_edge=False)
-        for place, name in enumerate(names):
-            table.add_column(name, justify="right" if place >= len(names) - 4 else "left")
-        for line in lines:
-            table.add_row(*map(Text, line))
-        console = Console(width=10_000, color_system=None, force_jupyter=False)
-        with console.capture() as captured:
-            console.print(table)
-        return "\n".join([*map(str.rstrip, captured.get().splitlines()), "", *self._closing()])
+        return "\n".join([text_table(*self._table(), "complete"), "", *self._closing()])
 
     def _repr_html_(self) -> str:
-        names, lines = self._table()
-        rows = [[f"<th>{name}</th>" for name in names]]
-        rows += [[f"<td>{html.escape(cell)}</td>" for cell in line] for line in lines]
-        closing = "".join(f"<p>{html.escape(line)}</p>" for line in self._closing())
-        return f"<table>{''.join('<tr>' + ''.join(cells) + '</tr>' for cells in rows)}</table>{closing}"
+        return html_table(*self._table()) + "".join(f"<p>{html.escape(line)}</p>" for line in self._closing())
+
+
+def text_table(names: list[str], lines: list[list[str]], first_figure: str) -> str:
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    table = Table(box=None, pad_edge=False)
+    for place, name in enumerate(names):
+        table.add_column(
+            Text(one_line(name)), justify="left" if place < names.index(first_figure) else "right"
+        )
+    for line in lines:
+        table.add_row(*map(Text, line))
+    console = Console(width=10_000, color_system=None, force_jupyter=False)
+    with console.capture() as captured:
+        console.print(table)
+    return "\n".join(map(str.rstrip, captured.get().splitlines()))
+
+
+def html_table(names: list[str], lines: list[list[str]]) -> str:
+    rows = [[f"<th>{html.escape(name)}</th>" for name in names]]
+    rows += [[f"<td>{html.escape(cell)}</td>" for cell in line] for line in lines]
+    return f"<table>{''.join('<tr>' + ''.join(cells) + '</tr>' for cells in rows)}</table>"
 
 
 def natural(text: str) -> list[tuple[str, float]]:
@@ -148,5 +178,5 @@ def _shown(row: Row, column: str) -> str:
     if column == "params":
         text = one_line(", ".join(f"{key}={value}" for key, value in params_of(row).items()))
     else:
-        text = "" if row[column] is None else one_line(str(row[column]))
+        text = "" if row.get(column) is None else one_line(str(row[column]))
     return text if len(text) <= WIDEST else f"...{text[3 - WIDEST :]}"

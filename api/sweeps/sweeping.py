@@ -5,7 +5,7 @@ import platform
 import sys
 import tempfile
 import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, ExitStack, nullcontext
 from pathlib import Path
 from typing import Any, Literal, TypeAlias, TypeVar
@@ -14,22 +14,28 @@ from rumormill.coordinator.faults import Fault
 from rumormill.coordinator.network import Label
 from rumormill.node import Algorithm
 from rumormill.node.algorithms.schedule import Hops
+from rumormill.node.declaring import Model
+from rumormill.topologies import Graph
 
 from ..errors import OptionError
+from ..planning.givens import Request
 from ..planning.loading import Source
-from ..planning.options import whole
+from ..planning.options import UNSET, whole
+from ..running.judging import Check
+from ..running.result import Result
 from ..words import plain
-from .axes import Axes
+from .axes import Axes, options_among
 from .cells import SEED
 from .dispatch import Dispatcher, Pool, Run
 from .fingerprints import digest
+from .fixed import Fixed
 from .meter import Meter, showing
 from .parcels import Spool
 from .resuming import Done
 from .saving import open_output
 from .settings import Settings
 from .summary import Sweep
-from .table import MARK, VERSION, Row
+from .table import MARK, VERSION, Row, later_options
 from .worker import release
 
 T = TypeVar("T")
@@ -47,7 +53,16 @@ def sweep(
     source: Label = None,
     rumors: Mapping[Label, Any] | None = None,
     max_rounds: int | None = None,
-    until: Literal["finished", "goal"] | None = None,
+    until: str | int | None = None,
+    model: Model | None = UNSET,
+    inputs: Mapping[Label, Any] | str | Callable[[Graph], Mapping[Label, Any]] | None = UNSET,
+    weights: Any = UNSET,
+    uids: Literal["shuffled"] | Mapping[Label, int] | None = UNSET,
+    requests: Iterable[Request | str] | None = UNSET,
+    max_bytes: int | None = UNSET,
+    check: Check | str | None = UNSET,
+    time_limit: float | None = UNSET,
+    measure: Callable[[Result], Mapping[str, float | None]] | str | None = UNSET,
     reading: Mapping[str, Any] | None = None,
     workers: int | None = None,
     scheduler: Any = None,
@@ -65,7 +80,9 @@ def sweep(
     k              one or several
     faults         the fault plans to compare. A plan is a fault, a list of faults, a spec, or None
     seeds          20 means 0 to 19; or the seeds themselves
-    source, rumors, max_rounds, until    as for rm.run, and the same in every run
+    source, rumors, max_rounds, until, model, inputs, weights, uids, requests, max_bytes, check, time_limit
+                   as for rm.run, and the same in every run. `inputs` may also be a function of the graph
+    measure        a function from a Result to a dict of numbers, which become columns
     reading        options for reading the files, as for rm.load
     workers        how many processes to use; by default, one for each core
     scheduler      the address of a Dask scheduler, to run there
@@ -74,11 +91,17 @@ def sweep(
     allow_changes  resume although a graph or your code has changed
     progress       show a progress bar and notes
     params         the algorithms' own parameters. A list is several values: choice=["smallest", "random"]
+
+    A keyword from `model` to `measure` is a parameter if one of the algorithms names it or takes **kwargs.
     """
     if sum(option is not None for option in (workers, scheduler, client)) > 1:
         raise OptionError("give only one of workers, scheduler and client: a cluster has its own workers.")
+    params |= {"model": model, "inputs": inputs, "weights": weights, "uids": uids, "requests": requests}
+    params |= {"max_bytes": max_bytes, "check": check, "time_limit": time_limit, "measure": measure}
+    algorithms = list(algorithms) if isinstance(algorithms, Iterator) else algorithms
+    fixed, params = options_among(params, algorithms)
     axes = Axes.of(topologies, algorithms, params, k, faults, seeds)
-    fixed = {"source": source, "rumors": rumors, "max_rounds": max_rounds, "until": until}
+    fixed |= {"source": source, "rumors": rumors, "max_rounds": max_rounds, "until": until}
     cluster = scheduler if client is None else client
     return run_sweep(axes, fixed, reading or {}, out, workers, cluster, append, allow_changes, progress)
 
@@ -105,8 +128,8 @@ def run_sweep(
     result = Sweep(os.path.expanduser(out))
     with ExitStack() as stack:
         spool = Spool(stack.enter_context(tempfile.TemporaryFile()))
-        settings = Settings(spool, fixed, reading)
-        settings.add(axes, note)
+        settings = Settings(spool, reading)
+        settings.add(axes, Fixed(fixed), note)
         pool = stack.enter_context(_pool(workers, cluster, result.path, note))
 
         output = stack.enter_context(open_output(result.path))
@@ -156,4 +179,5 @@ def _row(run: Run, outcome: Mapping[str, Any]) -> Row:
     cells = run.setting.cells
     before, _, after = cells["rerun"].rpartition(SEED)
     rerun = f"{before}{run.seed}{after}"
-    return {**outcome, **cells, "seed": run.seed, "rerun": rerun, "release": release(), MARK: VERSION}
+    version = VERSION if later_options(cells) or cells["measure"] else 1
+    return {**outcome, **cells, "seed": run.seed, "rerun": rerun, "release": release(), MARK: version}

@@ -7,6 +7,7 @@ version may add columns, but may neither drop one of these nor change what it me
 import ast
 import csv
 import io
+import re
 import unicodedata
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -17,24 +18,30 @@ from typing import Any
 from ..words import inert, one_line
 from .fingerprints import digest
 
-VERSION = 1
+VERSION = 2  # a row that uses nothing of it is marked 1, and release 0.1.0 reads that
 MARK = "rumormill_sweep"  # holds the version. It comes last, so a row that has it is whole.
-COLUMNS = (
+FIRST_COLUMNS = (
     *("topology", "algorithm", "params", "k", "faults", "seed", "status", "nodes", "edges", "loss"),
     *("rounds", "iterations", "bound", "calls", "bytes", "stated_iterations", "stated_rounds"),
     *("survivors", "lacking", "seconds", "error"),
     *("function", "source", "rumors", "max_rounds", "until", "reading", "rerun"),
     *("setting", "graph_hash", "code_hash", "release", MARK),
 )
-# The cells that `setting` is the hash of, in this order.
-IDENTITY = (
+# Version 2 added these.
+LATER_IDENTITY = ("model", "inputs", "weights", "uids", "requests", "max_bytes", "check")
+LATER_FIGURES = ("unfinished", "unstruck", "steps", "largest_message", "rumors_carried")
+LATER_COLUMNS = (*LATER_FIGURES, "failure", *LATER_IDENTITY, "time_limit", "measure")
+COLUMNS = (*FIRST_COLUMNS[:-1], *LATER_COLUMNS, MARK)
+# The cells that `setting` is the hash of, in this order. The later ones count only where they are filled.
+FIRST_IDENTITY = (
     *("topology", "algorithm", "function", "params", "k", "faults"),
     *("source", "rumors", "max_rounds", "until", "reading"),
 )
+IDENTITY = (*FIRST_IDENTITY, *LATER_IDENTITY)
 WHOLE = {"seed", "nodes", "edges", "rounds", "iterations", "bound", "calls", "bytes", "survivors", "lacking"}
-WHOLE |= {"stated_iterations", "stated_rounds", "max_rounds", "k", MARK}
-REAL = {"loss", "seconds"}
-STATUSES = ("complete", "incomplete", "timeout", "error")
+WHOLE |= {"stated_iterations", "stated_rounds", "max_rounds", "k", "max_bytes", *LATER_FIGURES, MARK}
+REAL = {"loss", "seconds", "time_limit"}
+STATUSES = ("complete", "incomplete", "timeout", "wrong", "error")
 
 Row = dict[str, Any]
 
@@ -86,7 +93,30 @@ def _is_formula(text: str) -> bool:
 
 
 def setting_of(cells: Mapping[str, Any]) -> str:
-    return _hashed(*("" if cells[column] is None else str(cells[column]) for column in IDENTITY))
+    first = ("" if cells[column] is None else str(cells[column]) for column in FIRST_IDENTITY)
+    return _hashed(*first, *(f"{column}={value}" for column, value in later_options(cells).items()))
+
+
+def later_options(cells: Mapping[str, Any]) -> dict[str, Any]:
+    """In a row of version 1, a column with such a name is the user's own."""
+    names = LATER_IDENTITY if cells.get(MARK) != 1 else ()
+    return {name: cells[name] for name in names if cells.get(name) not in (None, "")}
+
+
+def options_of(row: Mapping[str, Any]) -> dict[str, Any]:
+    """The cells that say what was run, but for the topology and the algorithm."""
+    first = {name: row[name] for name in FIRST_IDENTITY[3:]}
+    return first | dict.fromkeys(LATER_IDENTITY) | later_options(row)
+
+
+def measured(row: Mapping[str, Any]) -> dict[str, float]:
+    others = row.items() if row[MARK] != 1 and row.get("measure") else ()
+    return {name: v for name, v in others if name not in COLUMNS and isinstance(v, int | float)}
+
+
+def spelt(name: str) -> str:
+    """A column's name as the format has it, whatever a spreadsheet's user has made of it."""
+    return re.sub(r"\s+", "_", name.strip().lower())
 
 
 @lru_cache(maxsize=256)
@@ -101,5 +131,5 @@ def params_of(row: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def describe(cells: Mapping[str, Any]) -> str:
-    details = [f"{key} {cells[key]}" for key in IDENTITY[3:] if cells[key] not in (None, "", "{}", "none")]
+    details = [f"{key} {v}" for key, v in options_of(cells).items() if v not in (None, "", "{}", "none")]
     return f"{cells['algorithm']} on {cells['topology']}" + (f" ({', '.join(details)})" if details else "")

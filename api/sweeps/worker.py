@@ -4,27 +4,36 @@ import platform
 import sys
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
+from decimal import Decimal
 from functools import cache, lru_cache, partial
 from importlib.metadata import version
-from typing import Any, cast
-
-import networkx as nx
+from math import isfinite
+from numbers import Real
+from typing import Any, TypeAlias, cast
 
 from rumormill.coordinator.loops import block_on
 from rumormill.coordinator.network import Network
 from rumormill.topologies import Topology
 
+from ..locality.apart import Lost, Stuck, allow, apart
 from ..planning.job import plan
 from ..planning.shipping import unshipped
 from ..planning.user_code import is_users
 from ..running.launch import execute
+from ..running.result import Result
 from ..words import without_addresses
 from . import SweepError
 from .parcels import Parcel
+from .table import COLUMNS, spelt, tidy
+
+Ground: TypeAlias = tuple[Network, Topology]  # the graph in it is empty, unless the runs need it
+Measure: TypeAlias = Callable[[Result], object]
 
 LONGEST_ERROR = 2000
+GRACE = 2.0  # seconds
+KILLED = "the run ended its process"
 _unpacking = threading.Lock()  # or each thread of a Dask worker would fetch the same graph
 
 
@@ -42,24 +51,87 @@ def perform(expected: str, graph: Parcel, options: Parcel, seed: int) -> dict[st
     if software() != expected:
         raise SweepError(f"it has {software()}, and this machine has {expected}")
     with _unpacking:
-        network, packed = _network(graph), _bytes(options)
+        ground, packed = _ground(graph), _bytes(options)
     # Anew, so that no run sees what another left in the user's parameters, globals or classes.
-    with _own_imports_undone(), unshipped(packed) as arguments:
-        return _run(network, arguments, seed)
+    with _own_imports_undone(), unshipped(packed) as (arguments, measure):
+        work = partial(_run, ground, arguments, measure, seed)
+        limit = arguments["_options"]["time_limit"]
+        if limit is None:
+            return work()
+        warm_up()
+        start = time.perf_counter()
+        try:
+            return apart(work)  # code that is stuck in C, or swallows every exception, ends with its process
+        except Lost as lost:
+            text = f"TimeLimit: {overdue(limit, lost)}" if isinstance(lost, Stuck) else f"{KILLED}: {lost}"
+            return {"status": "error", "error": text, "seconds": round(time.perf_counter() - start, 6)}
 
 
-def _run(network: Network, arguments: dict[str, Any], seed: int) -> dict[str, Any]:
+def _run(ground: Ground, arguments: dict[str, Any], measure: Measure | None, seed: int) -> dict[str, Any]:
+    network, topology = ground
     start = time.perf_counter()
     try:
-        job = plan(Topology(nx.Graph(), "", "networkx"), network=network, seed=seed, **arguments)
-        result = block_on(partial(execute, job))
+        job = plan(topology, network=network, seed=seed, **arguments)
+        with backstop(job.setup.time_limit):
+            result = block_on(partial(execute, job))
         seconds = time.perf_counter() - start
         cells = result.as_dict()
     except BaseException as error:  # the user's code may even call exit()
-        seconds = time.perf_counter() - start
-        text = without_addresses(f"{type(error).__name__}: {error}")
-        cells = {"status": "error", "error": text[:LONGEST_ERROR]}
-    return cells | {"seconds": round(seconds, 6)}
+        return {"status": "error", "error": _said(error), "seconds": round(time.perf_counter() - start, 6)}
+    if measure is not None:
+        try:
+            with backstop(job.setup.time_limit):
+                cells |= _columns(measure(result))
+        except BaseException as error:
+            cells["error"] = f"the measure failed: {_said(error)}"
+            cells["status"] = "error" if result.ok else result.status
+    return cells | {"failure": (result.failure or "")[:LONGEST_ERROR], "seconds": round(seconds, 6)}
+
+
+@contextmanager
+def backstop(limit: float | None) -> Iterator[None]:
+    """Within `apart`: ends the process if the run's own time limit has not ended the run."""
+    if limit is None:
+        yield
+        return
+    allow(1.1 * limit + GRACE)
+    try:
+        yield
+    finally:
+        allow(None)
+
+
+def overdue(limit: float, stuck: Stuck) -> str:
+    return f"the run has passed its time limit of {limit:g} s{stuck.place and f', at {stuck.place}'}."
+
+
+@cache
+def warm_up() -> None:
+    """What a first run imports and sets up is then done once, not in each fork."""
+    block_on(partial(execute, plan("path:2", time_limit=60)))
+
+
+def _said(error: BaseException) -> str:
+    return without_addresses(f"{type(error).__name__}: {error}")[:LONGEST_ERROR]
+
+
+def _columns(measured: object) -> dict[str, float | None]:
+    if not isinstance(measured, Mapping):
+        raise TypeError(f"it must return a dict of name: number, not {measured!r:.60}")
+    columns: dict[str, float | None] = {}
+    for name, given in measured.items():
+        if not (isinstance(name, str) and name[:1].isalpha() and name == tidy(name)):
+            raise ValueError(f"{name!r} cannot name a column. Begin with a letter")
+        if spelt(name) in (*COLUMNS, "parameters", "slowdown"):
+            raise ValueError(f"a sweep has its own {name!r}. Choose another name")
+        value = given.tolist() if type(given).__module__ == "numpy" else given
+        if value is not None and not isinstance(value, Real | Decimal):
+            raise TypeError(f"its {name!r} is {value!r:.60}, which is not a number")
+        if value is None or not isfinite(value):
+            columns[name] = None
+        else:
+            columns[name] = int(value) if isinstance(value, int) else float(value)
+    return columns
 
 
 @contextmanager
@@ -74,9 +146,9 @@ def _own_imports_undone() -> Iterator[None]:
 
 
 @lru_cache(maxsize=2)  # runs come graph by graph
-def _network(parcel: Parcel) -> Network:
-    with unshipped(parcel.fetch()) as network:
-        return cast(Network, network)
+def _ground(parcel: Parcel) -> Ground:
+    with unshipped(parcel.fetch()) as ground:
+        return cast(Ground, ground)
 
 
 @lru_cache(maxsize=4)

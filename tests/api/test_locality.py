@@ -230,3 +230,58 @@ def test_a_node_that_waits_for_ever_alone_is_named(monkeypatch):
 
     with pytest.raises(rm.RuleViolation, match=r"alone, it got stuck.*test_locality.py, line \d+"):
         rm.check_local("path:2", spin)
+
+
+@dataclass(frozen=True)
+class Order:
+    size: int
+
+
+class Notebook:
+    def __init__(self, drawn):
+        self.drawn = drawn
+
+
+async def uses_all(node, n):
+    @dataclass
+    class Hello:
+        drawn: float
+
+    node.disk["lives"] = [*node.disk.get("lives", []), Notebook(node.random.random())]
+    node.state = seen = [node.input and node.input.size, node.weights, n]
+    while True:
+        inbox = await node.send({v: Hello(node.disk["lives"][0].drawn) for v in node.neighbors})
+        seen += [isinstance(message, Hello) for _, message in inbox] + [r.size for r in node.requests()]
+        await node.step((len(seen), node.random.random()))
+
+
+async def liar(node):
+    while True:
+        await node.step(Order(random.randrange(9)))
+
+
+def test_all_that_a_node_is_given_is_given_again_alone(recwarn):
+    graph = nx.cycle_graph(4)
+    nx.set_edge_attributes(graph, 2.5, "km")
+    faults = [rm.Crash(1, at=2, until=3, forget=True), rm.Crash(0, at=1, until=5), rm.Byzantine(3, liar)]
+    requests = [rm.Request(1, Order(7), at=1), rm.Request(1, Order(8), at=4), rm.Request(2, Order(9))]
+    given = {"inputs": {1: Order(rm.Uid(2))}, "weights": "km", "uids": "shuffled", "requests": requests}
+    result = rm.check_local(graph, uses_all, model="local", until=8, faults=faults, **given)
+    assert len(result.disks[1]["lives"]) == 2
+    assert 8 in result.states[1]
+    assert not recwarn
+
+
+@pytest.mark.parametrize("way", ["disk", "state", "output"])
+def test_cheating_is_caught_in_the_disk_the_state_and_inside_an_object(way):
+    seen = set()
+
+    async def cheat(node):
+        seen.add(node.uid)
+        await node.step(None)
+        found = Notebook(len(seen))
+        node.disk["n"], node.state = (found if way == place else None for place in ("disk", "state"))
+        return found if way == "output" else None
+
+    with pytest.raises(rm.RuleViolation, match=f"{way} was .*'drawn': 2.* but .*'drawn': 1"):
+        rm.check_local("path:2", cheat, model="local")

@@ -34,7 +34,7 @@ def table():
     def read(path):
         with open(path, newline="", encoding="utf-8") as file:
             rows = list(csv.DictReader(file, strict=True))
-        assert all(None not in row and row["rumormill_sweep"] == "1" for row in rows), "a row is torn"
+        assert all(None not in row and row["rumormill_sweep"] in ("1", "2") for row in rows), "a row is torn"
         return sorted((row | {"seconds": ""} for row in rows), key=lambda r: (r["setting"], int(r["seed"])))
 
     return read

@@ -123,6 +123,20 @@ def test_a_run_that_kills_its_worker_is_the_only_one_blamed(client):
     assert [row["params"] for row in sweep if row["status"] != "complete"] == ["{'mood': 1}"]
 
 
+def test_a_time_limit_frees_a_dask_worker_and_does_not_kill_it(client):
+    async def stuck(node, how):
+        while how == "loop":
+            pass
+        sum(range(10**15 * (how == "in C")))
+
+    workers = client.run(os.getpid)
+    sweep = rm.sweep(
+        "path:1", stuck, how=["loop", "in C", "fine"], time_limit=0.3, out="r.csv", client=client
+    )
+    assert sorted((row["error"] or "")[:9] for row in sweep) == ["", "TimeLimit", "TimeLimit"]
+    assert client.run(os.getpid) == workers
+
+
 def test_a_worker_killed_half_way_costs_no_row(cluster, client, launch, gated, held, wait_for, table, cli):
     process = launch(*gated, "--scheduler", cluster.address, "-o", "dask.csv")
     wait_for(lambda: len(held()) == 2)

@@ -100,7 +100,7 @@ def test_a_file_cut_at_any_byte_gives_its_whole_rows_only(stored):
         ("status", "done", "its status"),
         ("seed", "120000000000000000", "was 1 when it ran"),
         ("setting", "", "missing or out of place"),
-        ("rumormill_sweep", "2", "version 2 of the format. Upgrade"),
+        ("rumormill_sweep", "3", "version 3 of the format. Upgrade"),
     ],
 )
 def test_a_damaged_cell_is_refused_with_its_line(stored, column, cell, complaint):
