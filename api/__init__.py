@@ -54,6 +54,8 @@ from .running.state import State
 if TYPE_CHECKING:
     from .exploring.counterexample import Counterexample
     from .exploring.search import Survey, explore, explore_all
+    from .grading.grades import Grade, Grades
+    from .grading.grading import grade
     from .locality.check import check_local
     from .plotting.figure import plot
     from .running.stepping import NodeView, Stepper
@@ -67,6 +69,8 @@ if TYPE_CHECKING:
 
 _ON_USE = {
     "Counterexample": "exploring.counterexample",
+    "Grade": "grading.grades",
+    "Grades": "grading.grades",
     "NodeView": "running.stepping",
     "Replay": "tracing.replaying",
     "Round": "tracing.rounds",
@@ -78,6 +82,7 @@ _ON_USE = {
     "check_local": "locality.check",
     "explore": "exploring.search",
     "explore_all": "exploring.search",
+    "grade": "grading.grading",
     "plot": "plotting.figure",
     "read_trace": "tracing.writing",
     "replay": "tracing.replaying",
@@ -96,6 +101,8 @@ __all__ = [
     "Drop",
     "Duplicate",
     "Fault",
+    "Grade",
+    "Grades",
     "InvariantError",
     "Late",
     "Latency",
@@ -136,6 +143,7 @@ __all__ = [
     "explore",
     "explore_all",
     "flood",
+    "grade",
     "load",
     "plot",
     "read_trace",

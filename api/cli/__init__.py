@@ -26,6 +26,7 @@ COMMANDS = [
     "view",
     "sweep",
     "plot",
+    "grade",
 ]
 
 

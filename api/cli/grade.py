@@ -1,0 +1,41 @@
+"""rumormill grade"""
+
+import sys
+from contextlib import redirect_stdout
+from pathlib import Path
+
+import click
+
+from .files import OUTPUT
+
+
+@click.command("grade", short_help="Run students' files against an assignment.")
+@click.argument("assignment", type=click.Path(path_type=Path))
+@click.argument("submissions", nargs=-1, required=True, metavar="SUBMISSION...")
+@click.option("-o", "--out", type=OUTPUT, help="A .csv or .json file for the grades.")
+@click.option("--json", "as_json", is_flag=True, help="Print JSON in place of the table.")
+@click.option("--workers", type=click.IntRange(1), metavar="N", help="Processes.  [default: one a core]")
+def command(
+    assignment: Path, submissions: tuple[str, ...], out: Path | None, as_json: bool, workers: int | None
+) -> None:
+    """Run students' files against an assignment, each in a process of its own, with the locality check.
+
+    This is no sandbox for hostile code: a submission can do all that you can. The exit status is 1 if any
+    submission failed.
+
+    A SUBMISSION is a .py file, FILE.py:FUNCTION, or a folder. ASSIGNMENT is a TOML file such as:
+
+    \b
+      function = "color"
+      model = "local"
+      networks = ["path:{2..5}", "cycle:32"]
+      seeds = 3
+      check = "coloring:3"
+      max_rounds = "n + 1"
+    """
+    from ..grading.grading import grade
+
+    with redirect_stdout(sys.stderr):  # what the assignment's own code prints
+        grades = grade(assignment, submissions, out=out, workers=workers)
+    click.echo(grades.as_json() if as_json else grades)
+    sys.exit(0 if grades.ok else 1)

@@ -1,0 +1,203 @@
+"""An assignment: its file, checked, and spelt out as the cases that every submission is run on."""
+
+import os
+import re
+import tempfile
+import tomllib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from math import ceil, floor, log2, sqrt
+from pathlib import Path
+from typing import Any
+
+from rumormill.coordinator.goal import balls
+from rumormill.coordinator.network import Network
+from rumormill.node import Node
+from rumormill.node.declaring import log
+
+from ..errors import OptionError, TopologyError
+from ..planning.binding import KNOWLEDGE
+from ..planning.loading import resolve
+from ..planning.options import RUN_OPTIONS, YIELDING, whole
+from ..planning.user_code import FUNCTION_SPEC, names_code
+from ..sweeps.axes import PLUS, Axes, FromFile, Variant
+from ..sweeps.fixed import FIRST, Fixed
+from ..sweeps.parcels import Spool
+from ..sweeps.settings import Settings
+from ..words import listed, suggestion
+
+OWN_KEYS = ("name", "function", "file", "networks", "reading", "seeds", "faults", "k", "params", "told")
+KEYS = (*OWN_KEYS, "memory_limit", *FIRST, *YIELDING)
+DEFAULTS = {"model": "gossip", "time_limit": 10, "memory_limit": 1024, "told": KNOWLEDGE[1:]}
+SUBMITTED = "SUBMISSION.py:FUNCTION"  # stands for the function in a case's command
+MATHS = {"log": log, "log2": log2, "sqrt": sqrt, "ceil": ceil, "floor": floor, "min": min, "max": max}
+
+
+@dataclass(frozen=True)
+class Case:
+    """A network under one fault plan."""
+
+    cells: dict[str, Any]  # as in a sweep's row
+    ground: bytes
+    options: bytes
+
+
+@dataclass(frozen=True)
+class Part:
+    name: str
+    function: str
+    file: str | None  # within a submission that is a folder
+    told: tuple[str, ...]
+    time_limit: float
+    memory_limit: int
+    seeds: tuple[int, ...]
+    cases: list[Case]  # from the smallest network up
+
+    @property
+    def runs(self) -> int:
+        return len(self.cases) * len(self.seeds)
+
+
+async def submitted(node: Node, **params: Any) -> None:
+    """Takes the place of the students' function while the assignment is checked."""
+
+
+def read_assignment(source: str | os.PathLike[str] | Mapping[str, Any]) -> list[Part]:
+    """All that is wrong with it is raised here, so that no student is blamed for it."""
+    if isinstance(source, Mapping):
+        table, name, folder = dict(source), "the assignment", Path()
+    elif isinstance(source, str | os.PathLike):
+        path = Path(source).expanduser()
+        table, name, folder = _parsed(path), str(path), path.parent
+    else:
+        raise OptionError(f"the assignment is the path of a TOML file, or a dict, not {source!r:.60}.")
+    tables = table.pop("part", None)
+    if tables is not None and not (
+        tables and isinstance(tables, list) and all(type(t) is dict for t in tables)
+    ):
+        raise OptionError(f"{name}: begin each part with [[part]].")
+    parts: list[Part] = []
+    for number, own in enumerate(tables or [table], 1):
+        title = str(own.get("name", own.get("function", number))) if tables else ""
+        try:
+            if any(part.name == title for part in parts):
+                raise OptionError("an earlier part has that name. Give each its own, with name = ...")
+            parts.append(_part(title, DEFAULTS | table | own, folder))
+        except (OptionError, TopologyError) as error:
+            raise type(error)(f"{name}{title and f', part {title}'}: {error}") from error.__cause__
+    return parts
+
+
+def _parsed(path: Path) -> dict[str, Any]:
+    if path.suffix == ".py":
+        raise OptionError(f"{path} is not an assignment. Name the TOML file first, and then the submissions.")
+    try:
+        return tomllib.loads(path.read_text(encoding="utf-8-sig"))
+    except OSError as error:
+        raise OptionError(f"cannot read {path}: {error.strerror}.") from None
+    except ValueError as error:
+        raise OptionError(f"{path} is not TOML in UTF-8: {error}.") from None
+
+
+def _part(name: str, given: dict[str, Any], folder: Path) -> Part:
+    _check_keys(given)
+    for key in "inputs", "check":
+        given[key] = _beside(given.get(key), folder)
+    params = {key: _beside(value, folder) for key, value in given.get("params", {}).items()}
+    params = {key: FromFile(v) if isinstance(v, str) and names_code(v) else v for key, v in params.items()}
+    variant = Variant(given["function"], SUBMITTED, submitted, params)
+    axes = Axes.of(
+        _each(given["networks"], lambda network: _network(network, folder)),
+        "tree",
+        {},
+        given.get("k"),
+        _each(given.get("faults"), lambda plan: _plan(plan, folder)),
+        given.get("seeds", 1),
+    )
+    with tempfile.TemporaryFile() as file:
+        settings = Settings(spool := Spool(file), given.get("reading", {}))
+        for title, source in axes.topologies:
+            try:
+                topology = resolve(source, **{"attributes": Fixed(given).attributes, **settings.reading})
+                network = Network.of(dict(topology.graph.adjacency()))
+                limits = {key: _limit(key, given.get(key), network) for key in ("max_rounds", "max_bytes")}
+                one = Axes([(title, topology)], [variant], axes.ks, axes.plans, axes.seeds)
+                settings.add(one, Fixed(given | limits), lambda note: None)
+            except OptionError as error:
+                raise OptionError(f"on {title or source}: {error}") from error.__cause__
+        cases = [Case(each.cells, spool.read(each.network), spool.read(each.options)) for each in settings]
+    cases.sort(key=lambda case: (case.cells["nodes"], case.cells["edges"], case.cells["faults"] != "none"))
+    memory = whole(given["memory_limit"], 1, "memory_limit must be a whole number of megabytes")
+    told, seconds = tuple(given["told"]), cases[0].cells["time_limit"]
+    return Part(name, given["function"], given.get("file"), told, seconds, memory, tuple(axes.seeds), cases)
+
+
+def _check_keys(given: Mapping[str, Any]) -> None:
+    for key in given:
+        if key not in KEYS:
+            hint = suggestion(key, [*KEYS, "part"]) or f" The keys are {listed(KEYS, len(KEYS))}."
+            raise OptionError(f"there is no key {key!r}.{hint}")
+    for key in "params", "reading":
+        if not isinstance(given.get(key, {}), Mapping):
+            raise OptionError(f"{key} must be a table, as in {key} = {{ name = 3 }}.")
+    if stray := given.get("params", {}).keys() & RUN_OPTIONS:
+        raise OptionError(f"{min(stray)} is not a parameter. In TOML, write it above [params].")
+    if not (isinstance(function := given.get("function"), str) and function.isidentifier()):
+        raise OptionError('name the function that students write, as in function = "color".')
+    if not given.get("networks"):
+        raise OptionError('name the networks, as in networks = ["path:{2..5}", "cycle:16"].')
+    if given.get("check") is None and given.get("k") is None:
+        raise OptionError(
+            'give a check, such as check = "coloring:3", or a goal k. Or any answer would pass.'
+        )
+    if not isinstance(given["told"], list | tuple) or any(v not in KNOWLEDGE[1:] for v in given["told"]):
+        raise OptionError(f'told is a list of "n" and "max_degree", or [], not {given["told"]!r}.')
+    if not isinstance(given.get("file", ""), str):
+        raise OptionError('file is a name within a submitted folder, as in file = "solution.py".')
+    if given["time_limit"] is None:
+        raise OptionError("time_limit must be a number of seconds, or one loop would stop all grading.")
+
+
+def _limit(key: str, given: Any, network: Network) -> Any:
+    """A formula is Python, like the check that the same file names."""
+    if not isinstance(given, str):
+        return given
+    graph = network.neighbors
+    names = MATHS | {"n": len(graph), "m": network.edge_count, "max_degree": max(map(len, graph.values()))}
+    if "diameter" in given:
+        names["diameter"] = balls(graph, len(graph), network.base)[1]
+    try:
+        return floor(eval(given, {"__builtins__": {}}, names))
+    except Exception as error:
+        raise OptionError(
+            f"{key} = {given!r} gives no number: {error}. It may use {listed([*names, 'diameter'], 20)}."
+        ) from None
+
+
+# A path in an assignment is from the assignment's own folder.
+
+
+def _each(given: Any, change: Callable[[Any], Any]) -> Any:
+    if isinstance(given, Mapping):
+        return {name: change(value) for name, value in given.items()}
+    return list(map(change, given)) if isinstance(given, list | tuple) else change(given)
+
+
+def _beside(value: Any, folder: Path) -> Any:
+    return str(folder / value) if isinstance(value, str) and FUNCTION_SPEC.fullmatch(value) else value
+
+
+def _network(source: Any, folder: Path) -> Any:
+    if not isinstance(source, str):
+        return source
+    is_file = (folder / source).is_file() or (":" not in source and "." in source)
+    return str(folder / source) if is_file else source
+
+
+def _plan(plan: Any, folder: Path) -> Any:
+    if not isinstance(plan, str):
+        return _each(plan, lambda fault: _plan(fault, folder)) if isinstance(plan, list | tuple) else plan
+    return " + ".join(
+        re.sub(r"(?<=[:,])[^:,]+\.py(?=:)", lambda file: str(folder / file[0].strip()), spec)
+        for spec in PLUS.split(plan)
+    )
