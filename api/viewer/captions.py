@@ -51,6 +51,7 @@ def ending(trace: Trace, last: dict[str, Any]) -> dict[str, str | None]:
     elif trace.status == "error":
         verdict = "ended in an error"
         warning = _sentence(f"The run ended in an error ({trace.end['kind']}): {trace.end['error']}")
+        warning += f" The last frame is just before, after round {len(trace) - 1:,}." if len(trace) else ""
     elif trace.status == "incomplete":
         verdict, warning = f"incomplete after {rounds}", f"The goal was not met: all finished, but {gaps}."
     elif trace.status == "timeout":

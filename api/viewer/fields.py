@@ -114,13 +114,18 @@ class Fields:
         }
 
     def is_a_quantity(self, f: Field, hint: str, distinct: int) -> bool:
-        """Numbers may be mere names, as colors are. A distance differs by at most 1 along an edge."""
+        """Numbers may be mere names. A counter only grows, and hops differ by 1 on an edge."""
         if (name := CATEGORY_WORDS.search(hint)) or NUMBER_WORDS.search(hint):
             return not name
         last = {v: self.texts.entries[text].get("number") for v, text in f.last().items()}
         ends = ((last[u], last.get(v)) for u in last for v in self.neighbors[u])
         smooth = all(abs(a - b) <= 1 for a, b in ends if a is not None and b is not None)
-        return distinct > MOST_CATEGORIES or (smooth and distinct > 2)
+        numbers = (
+            [self.texts.entries[t].get("number") for _, t in c if t != ABSENT] for c in f.changes.values()
+        )
+        histories = [[number for number in history if number is not None] for history in numbers]
+        counter = max(map(len, histories)) > 3 and all(history == sorted(history) for history in histories)
+        return counter or distinct > MOST_CATEGORIES or (smooth and distinct > 2)
 
     def meant_as_nodes(self, f: Field, hint: str) -> bool:
         """On a clique any small number is a neighbor's UID, so it takes a telling name, or long odds."""

@@ -34,22 +34,34 @@ FRAMES = """async ([keys, seconds]) => {
 }"""
 
 STEPS = ["ArrowRight"] * 5 + ["ArrowLeft"] * 5
+# For each, where the page opens and the keys that are pressed.
 ACTIVITIES: dict[str, tuple[str, str | list[str]]] = {
-    "playing": ("1", "play"),
-    "playing, one rumor": ("2", "play"),
-    "playing, one node": ("3", "play"),
-    "a new round each frame": ("1", STEPS),
-    "panning": ("1", ["a", "d"]),
+    "playing": ("lens=all", "play"),
+    "playing, one rumor": ("lens=rumor", "play"),
+    "playing, one node": ("lens=node", "play"),
+    "playing, causes": ("lens=cause", "play"),
+    "playing, space-time": ("lens=cause&view=time", "play"),
+    "a new round each frame": ("lens=all", STEPS),
+    "panning": ("lens=all", ["a", "d"]),
+    "panning, space-time": ("lens=all&view=time", ["w", "s"]),
 }
+
+
+async def averaging(node: rm.Node) -> None:
+    """The hardest case for states: in each round every state changes and every edge is used."""
+    node.state = node.random.random()
+    for _ in range(30):
+        values = [node.state, *(value for _, value in await node.step(node.state))]
+        node.state = mean(values)
 
 
 def gaps(page: Page, keys: str | list[str], seconds: float) -> list[float]:
     return list(page.evaluate(FRAMES, [keys, seconds]))
 
 
-def measure(page: Page, topology: str, file: Path, seconds: float) -> float:
-    """Prints a table for one network, and returns its worst ratio."""
-    result = rm.run(topology)
+def measure(page: Page, topology: str, states: bool, file: Path, seconds: float) -> float:
+    """Prints a table for one run, and returns its worst ratio."""
+    result = rm.run(topology, averaging, model="local") if states else rm.run(topology)
     result.save_html(file)
     page.goto("about:blank")
     idle = median(gaps(page, [], 1))
@@ -57,12 +69,15 @@ def measure(page: Page, topology: str, file: Path, seconds: float) -> float:
     page.goto(file.as_uri())
     opened = time.perf_counter() - start
     size = file.stat().st_size / 1e6
-    print(f"\n{topology}: {result.edges:,} edges, {size:.1f} MB, opens in {opened:.1f} s; idle {idle:.1f} ms")
+    print(f"\n{page.title().partition(' ·')[0]}: {result.edges:,} edges, {size:.1f} MB", end="")
+    print(f", opens in {opened:.1f} s; idle {idle:.1f} ms")
     print(f"  {'':<24}{'mean ms':>10}{'95% ms':>10}{'mean / idle':>15}")
     ratios = []
-    for name, (lens, keys) in ACTIVITIES.items():
-        page.keyboard.press(lens)
-        page.locator("#scrub").fill(str(result.rounds // 2))
+    for name, (address, keys) in ACTIVITIES.items():
+        if states and "rumor" in address:
+            continue
+        page.goto(f"{file.as_uri()}#{address}&round={result.rounds // 2}")
+        gaps(page, [], 0.2)
         times = gaps(page, keys, seconds)
         ratios.append(mean(times) / idle)
         print(f"  {name:<24}{mean(times):>10.1f}{quantiles(times, n=20)[-1]:>10.1f}{ratios[-1]:>15.2f}")
@@ -85,7 +100,8 @@ def main() -> int:
         browser = playwright.chromium.launch(executable_path=executable)
         print(f"Chromium {browser.version}, headless, 1920 x 1080")
         page = browser.new_page(viewport={"width": 1920, "height": 1080})
-        worst = max(measure(page, name, Path(folder, "run.html"), options.seconds) for name in topologies)
+        runs = [*((name, False) for name in topologies), (topologies[0], True)]
+        worst = max(measure(page, *run, Path(folder, "run.html"), options.seconds) for run in runs)
     met = round(worst, 2) <= TARGET
     print(f"\nWorst ratio {worst:.2f}, against a target of {TARGET}: {'met' if met else 'MISSED'}")
     return 0 if met else 1

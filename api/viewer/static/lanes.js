@@ -7,6 +7,7 @@ import { Room } from "./room.js";
 import { figure, shortened } from "./words.js";
 
 const THRONG = 600; // over so many arrows are drawn as thin lines
+const STUB = 1.5; // lanes
 const DIM = 0.16;
 
 /** Returns what it drew: the arrows with their ends, the gaps, and the words that found room. */
@@ -123,15 +124,14 @@ function arrowsOf(sheet, hidden) {
       const { from, to, sent, arrives, fate } = message;
       const kind = fate ?? "message";
       if (!(onSheet(from) || onSheet(to)) || hidden.has(kind) || network.isMuted(message)) continue;
-      const [a, end] = [
-        { x: x(sent - 1), y: y(from) },
-        { x: x(arrives ?? sent), y: y(to) },
-      ];
-      if (Number.isNaN(a.y + end.y)) continue;
-      const b =
-        arrives === null
-          ? between(a, end, 1 - Math.min(0.4, (0.5 * view.pitch) / Math.abs(end.y - a.y)))
-          : end;
+      let a = { x: x(sent - 1), y: y(from) };
+      let b = { x: x(arrives ?? sent), y: y(to) };
+      if (Number.isNaN(a.y + b.y)) continue;
+      const lane = view.pitch / Math.abs(b.y - a.y); // as a share of the way
+      if (arrives === null) b = between(a, b, 1 - Math.min(0.4, lane / 2));
+      // Lines to lanes that are out of sight would hatch the whole sheet, so they are stubs.
+      else if (!fate && !onSheet(to)) b = between(a, b, Math.min(1, STUB * lane));
+      else if (!fate && !onSheet(from)) a = between(b, a, Math.min(1, STUB * lane));
       const lit = !reach || bearsOn(reach, message);
       const changes = !network.hasStates || Boolean(fate || fields.stirred.get(arrives)?.has(to));
       const telling = changes && !(network.readable && mail.repeats(message));
@@ -144,8 +144,15 @@ function arrowsOf(sheet, hidden) {
 
 function drawArrows({ pen, view }, arrows) {
   const throng = arrows.length > THRONG;
+  let inked = null; // the last style, which a throng shares
   for (const { kind, a, b, lit, telling, picked } of arrows) {
     const plain = kind === "message";
+    const ink = throng && plain && !picked && `${lit}`;
+    if (ink && ink === inked) {
+      pen.line(a, b);
+      continue;
+    }
+    inked = ink;
     const style = plain
       ? { color: "call", width: telling && !throng ? 0.9 : 0.6 }
       : { ...ARROWS[kind], width: telling ? 1 : 0.6 };
@@ -245,7 +252,7 @@ function gapLabels(sheet, { gaps }) {
     ];
     const places = () =>
       [0, 1, -1].map((side) => ({ x: (ends[0] + ends[1]) / 2, y: view.y(node) + side * pen.size }));
-    write(sheet, forget ? ["down, and forgets", "forgets"] : ["down"], places, "fault");
+    write(sheet, forget ? ["down, forgets", "forgets"] : ["down"], places, "fault");
   }
 }
 

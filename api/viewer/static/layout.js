@@ -1,6 +1,6 @@
 // Where each node goes: its given position if the trace has one, or else a force layout. y is down.
 
-import { clamp, extent, quantile, range, seededRandom } from "./numbers.js";
+import { apart, clamp, extent, quantile, range, seededRandom } from "./numbers.js";
 import { forceLayout } from "./stress.js";
 
 /** Positions are of use if at least half the nodes have one, and they are not all the same. */
@@ -18,7 +18,7 @@ export const placesOf = (network, useGiven) =>
  */
 export function layOut(network, places, useGiven, aspect) {
   const lattice = useGiven && isLattice(places, network.edges);
-  const points = stretched(places, lattice || !useGiven ? aspect : 0);
+  const points = stretched(places, lattice || !useGiven || isRing(places) ? aspect : 0);
   const { width, height } = extent(points);
   const even = Math.sqrt((width * height) / points.length) || Math.max(width, height) / points.length || 1;
   const lengths = network.edges.map(([u, v]) =>
@@ -36,6 +36,15 @@ export function layOut(network, places, useGiven, aspect) {
     reach,
     exits: lattice ? exitsOf(points, network) : new Map(),
   };
+}
+
+function isRing(points) {
+  const mean = (axis) => points.reduce((sum, point) => sum + point[axis], 0) / points.length;
+  const middle = { x: mean("x"), y: mean("y") };
+  return (
+    points.length > 4 &&
+    points.every((point) => Math.abs(apart(point, middle) - apart(points[0], middle)) < 1e-9)
+  );
 }
 
 const isLattice = (points, edges) =>

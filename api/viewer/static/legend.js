@@ -95,6 +95,8 @@ export function legendEntries(viewer) {
   });
   const marks = kindsOf(viewer).map((kind) => {
     const { legend } = DISCS[kind] ?? ARROWS[kind] ?? LINES[kind] ?? RINGS[kind];
+    if (kind === "message" && view === "network" && network.edges.length > 300)
+      return mark(kind, "message, if not too many");
     return mark(kind, ((local || view !== "network") && OF_MESSAGES[kind]) || legend);
   });
   const onEdges = lens === "all" && view !== "time";
@@ -141,6 +143,7 @@ export function drawSample(context, entry, { x, y }, colors, em) {
 
 export class Legend {
   #shown = null;
+  #setting = null;
 
   constructor(viewer) {
     this.viewer = viewer;
@@ -150,9 +153,16 @@ export class Legend {
   show(force) {
     const entries = legendEntries(this.viewer);
     const gist = JSON.stringify(entries.map(({ kind, text, fill }) => [kind, text, fill]));
+    const height = gist !== this.#shown && byId("legend").offsetHeight;
     if (force || gist !== this.#shown)
       byId("legend").replaceChildren(...entries.map((entry) => this.#item(entry)));
-    this.#shown = gist;
+    // It keeps its greatest height from round to round, or the picture would jump.
+    const { lens, view, network } = this.viewer;
+    const setting = [lens, view, network.fields.color?.name].join();
+    const { style } = byId("legend");
+    if (force || setting !== this.#setting) style.minHeight = "";
+    else if (gist !== this.#shown) style.minHeight = `${height}px`;
+    [this.#shown, this.#setting] = [gist, setting];
   }
 
   #item(entry) {

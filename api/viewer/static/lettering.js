@@ -25,7 +25,7 @@ export function letter(pen, network, scene, view) {
   const first = new Set([...(scene.picked === null ? [] : [scene.picked]), ...(scene.named ?? [])]);
   const rest = named.filter((node) => !first.has(node));
   if (!inside) beside([...first]);
-  const labels = cards(pen, scene, view, [...first, ...(elbowRoom > 2.2 ? rest : [])], room);
+  const labels = cards(pen, scene, view, [...first, ...(elbowRoom > 4.4 ? rest : [])], room);
   if (!inside && elbowRoom > 3)
     beside(rest.sort((u, v) => network.neighbors[v].length - network.neighbors[u].length));
   const roomy = scene.named?.length || elbowRoom > 3;
@@ -47,8 +47,8 @@ function namesInside(pen, network, scene, spots, nodes) {
   const longest = Math.max(...network.nodes.map(({ name }) => name.length));
   pen.font(pen.radius * (longest > 2 ? 0.88 : 1.08), 600);
   return nodes.map((node) => {
-    const { kind, fill = DISCS[kind].fill } = scene.discs[node];
-    pen.text(spots[node], network.name(node), inkOn(pen.hex(fill)));
+    const { kind, faded, fill = DISCS[kind].fill } = scene.discs[node];
+    pen.text(spots[node], network.name(node), faded ? "soft" : inkOn(pen.hex(fill)));
     return network.name(node);
   });
 }
@@ -76,10 +76,12 @@ function namesBeside(pen, network, scene, view, nodes, room) {
   return nodes.flatMap((node) => {
     const name = shortened(network.name(node), 24);
     const box = [pen.width(name) + 4, size];
-    const picked = node === scene.picked;
+    const picked = node === scene.picked || scene.discs[node].rings?.includes("witness");
     const places = placesAround(view, node, box, pen.radius + (picked ? 7 : 3));
-    const place = places.find((at) => room.claim(at, ...box, picked));
-    if (place) pen.text(place, name, "ink", { outline: "paper" });
+    const place =
+      places.find((at) => room.claim(at, ...box)) ??
+      places.find((at) => picked && room.claim(at, ...box, true));
+    if (place) pen.text(place, name, scene.discs[node].faded ? "soft" : "ink", { outline: "paper" });
     return place ? [name] : [];
   });
 }

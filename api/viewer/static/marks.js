@@ -11,6 +11,7 @@ export const LINES = {
   cause: { color: "call", width: 1.3, head: true, legend: "last message that can matter" },
   pair: { color: "link-ink", width: 3, legend: "each names the other" },
   pointer: { color: "link-ink", width: 1.6, head: true, legend: "names" },
+  clash: { color: "fault", width: 2.2 },
   cut: { color: "fault", width: 1.3, dash: [2, 2], sign: "bars", legend: "cut" },
   oneWay: { color: "fault", width: 1.3, dash: [2, 2], sign: "stop", legend: "cut one way" },
 };

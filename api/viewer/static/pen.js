@@ -188,7 +188,7 @@ export class Pen {
   ring(at, style) {
     if (style.halo) return this.halo(at, style.color, 0.25);
     const radius = this.radius + 3 * this.unit + 1;
-    this.use(style);
+    this.use({ ...style, width: Math.max(style.width, 2.5 / this.unit) });
     if (style.spiked) {
       const spike = (i) => {
         const [angle, reach] = [(TURN * i) / 20, i % 2 ? 0.8 * radius : 1.12 * radius];

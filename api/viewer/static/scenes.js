@@ -14,6 +14,7 @@ const ARROW_OF = {
 };
 
 const MOST_CAPTIONS = 6;
+const MOST_SET_OFF = 6;
 
 const linkLine = ({ node, to, iteration }) => ({ kind: "link", from: node, to, number: iteration });
 
@@ -85,15 +86,30 @@ function dressedDiscs(network, frame) {
   });
 }
 
-function everything(network, frame) {
+/** At the end of a run that failed, a few witnesses among many nodes are set off from the rest. */
+function everything(network, frame, picked) {
   const links = network.spans("links", frame).map(linkLine);
+  const witnesses =
+    frame === network.last && network.witnesses.length <= MOST_SET_OFF ? network.witnesses : [];
+  const discs = withCrashes(network, frame, dressedDiscs(network, frame));
+  if (witnesses.length && picked === null && discs.length > 3 * MOST_SET_OFF)
+    discs.forEach(
+      (disc, node) => witnesses.includes(node) || Object.assign(disc, { faded: true, label: [] }),
+    );
+  const [from, to] = witnesses;
+  const clash = witnesses.length === 2 && !network.readable && network.neighbors[from].includes(to);
   return {
     ground: "edge",
-    discs: withCrashes(network, frame, dressedDiscs(network, frame)),
-    lines: [...links, ...pointerLines(network, frame), ...cutLines(network, frame)],
+    discs,
+    lines: [
+      ...links,
+      ...pointerLines(network, frame),
+      ...cutLines(network, frame),
+      ...(clash ? [{ kind: "clash", from, to }] : []),
+    ],
     arrows: captioned(network, callArrows(network, frame)),
     weights: network.weights,
-    named: frame === network.last && network.witnesses.length <= 20 ? network.witnesses : [],
+    named: witnesses,
   };
 }
 

@@ -12,6 +12,7 @@ import { shortened } from "./words.js";
 const LAYERS = ["ground", "lines", "arrows", "nodes"];
 const HEAVY = 800; // nodes and edges
 const SLIDE = 150; // milliseconds
+const MOST_MESSAGES = 600; // more in sight would be a haze, so they wait for a closer zoom
 const CROWD = 250; // over so many lines of a kind are drawn thin,
 const INK = 0.1; // if they would cover this share of the stage
 
@@ -126,7 +127,9 @@ export class Stage {
           return range(8).map((i) => offSegment(point, along(i / 8), along((i + 1) / 8)));
         }),
       );
-    const shown = this.scene.arrows.filter(({ kind }) => !this.hidden.has(kind));
+    const shown = this.scene.arrows.filter(
+      ({ kind }) => !this.hidden.has(kind) && !(kind === "message" && this.swamped),
+    );
     const arrow = nearest(shown, offArrow, 6);
     const sent = ({ from, to }) =>
       this.network.mail.sent(this.scene.frame).find((m) => m.from === from && m.to === to);
@@ -158,8 +161,13 @@ export class Stage {
 
   measure() {
     this.em = rem();
-    const aspect =
-      this.element.clientWidth / this.element.clientHeight || (this.camera?.layout.aspect ?? 1.7);
+    const { clientWidth: width, clientHeight: height } = this.element;
+    const { shortNames, fields } = this.network;
+    const cards = fields.label === "all";
+    const sides = (cards ? 10 : shortNames ? 2.4 : 4) * this.em;
+    const aspect = height
+      ? Math.max(width - 2 * sides, 1) / Math.max(height - 3 * this.em, 1)
+      : (this.camera?.layout.aspect ?? 1.7);
     if (
       !this.camera ||
       (this.camera.zoom === 1 && Math.abs(Math.log(aspect / this.camera.layout.aspect)) > 0.15)
@@ -167,13 +175,11 @@ export class Stage {
       this.camera = new Camera(
         layOut(this.network, this.#places.get(this.usesGiven), this.usesGiven, aspect),
       );
-    const { shortNames, fields } = this.network;
-    const sides = fields.label === "all" ? 9 : shortNames ? 2.4 : 4;
     const margin = {
-      x: sides * this.em,
-      y: (this.camera.layout.exits.size ? 1 : fields.label && fields.label !== "all" ? 2.2 : 1.8) * this.em,
+      x: sides,
+      y: (this.camera.layout.exits.size ? 1 : fields.label && !cards ? 2.3 : 1.8) * this.em,
     };
-    this.camera.resize(this.element.clientWidth, this.element.clientHeight, margin);
+    this.camera.resize(width, height, margin);
     this.#project();
     this.repaint();
   }
@@ -210,6 +216,8 @@ export class Stage {
         .filter((mark) => mark.kind === kind)
         .flatMap(({ from, to }) => this.view.ways(from, to));
       const seen = ways.filter(([a, b]) => this.#inSight(a, b));
+      if (kind === "message") this.swamped = seen.length > MOST_MESSAGES;
+      if (kind === "message" && this.swamped) continue;
       pen.use(style);
       const ink =
         seen.reduce((sum, [a, b]) => sum + Math.hypot(a.x - b.x, a.y - b.y), 0) * pen.context.lineWidth;
@@ -268,8 +276,11 @@ export class Stage {
     }
     scene.discs.forEach((disc, node) => {
       if (!this.#inSight(view.spots[node])) return;
-      for (const ring of disc.rings ?? []) pen.ring(view.spots[node], RINGS[ring]);
+      for (const ring of disc.rings ?? [])
+        if (pen.radius > 5 || !RINGS[ring].halo) pen.ring(view.spots[node], RINGS[ring]);
+      pen.context.globalAlpha = disc.faded ? 0.3 : 1;
       pen.disc(view.spots[node], DISCS[disc.kind], disc);
+      pen.context.globalAlpha = 1;
     });
     if (scene.picked !== null) pen.pick(view.spots[scene.picked]);
     const shown = (marks) => marks.filter(({ kind }) => !this.hidden.has(kind));

@@ -121,9 +121,11 @@ export class Timeline {
         ? everyone.filter((node) => reach[node] >= 0)
         : everyone;
     const headroom = lanes.length <= 12 ? 0.5 * em : 0;
-    const pitch = clamp((height - top - headroom) / lanes.length, least, 6 * em);
+    const pitch = clamp((height - top - 1.6 * headroom) / lanes.length, least, 6 * em);
     const room = width - left - spare;
-    const column = this.#zoom * clamp(room / (ends.at(-1) || 1), (network.readable ? 5 : 2.6) * em, 14 * em);
+    const column =
+      this.#zoom *
+      clamp(room / (ends.at(-1) || 1), (network.readable || lanes.length > 40 ? 5 : 2.6) * em, 14 * em);
     const tall = pitch * lanes.length + headroom - (height - top) > 1;
     const offset = (this.#offset = {
       x: clamp(this.#offset.x, 0, Math.max(0, ends.at(-1) * column - room)),

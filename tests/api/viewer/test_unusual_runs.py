@@ -1,5 +1,7 @@
 """Odd names, runs that went wrong, the smallest and largest networks, and the notebook's frame."""
 
+from pathlib import Path
+
 import networkx as nx
 import pytest
 
@@ -58,6 +60,17 @@ def test_nodes_that_look_alike_are_told_apart(view):
     }
     tab.find("c")
     assert tab.text("#details h2") == "What Tromsø knows"
+
+
+def test_a_trace_of_format_1_plays(view):
+    trace = rm.read_trace(Path(__file__).parents[2] / "data" / "version-1.trace")
+    tab = view(trace, "round=start&view=both")
+    tab.press("-", "-", "-", "-")
+    inboxes = [(str(u), str(v), r.number) for r in trace for v, senders in r.inboxes.items() for u in senders]
+    arrived = [(u, v, came) for _, u, v, _, came in tab.arrows() if came is not None and came < len(trace)]
+    assert sorted(arrived) == sorted(inboxes) != []
+    tab.press("ArrowRight")
+    assert tab.scene()["call"] and tab.text("#round") == "0"
 
 
 def test_a_trace_that_was_cut_short(view, tmp_path):
