@@ -59,7 +59,7 @@ class Blame:
         struck.sort(key=lambda pair: pair[0].window[0])
         faults = [
             {
-                "text": clipped(_told(fault, name) or repr(given), 160),
+                "text": clipped(_told(fault, name, len(self.trace)) or repr(given), 160),
                 "code": clipped(repr(given), 400),
                 "at": fault.window[0],
             }
@@ -68,9 +68,10 @@ class Blame:
         return {"faults": faults, "more": len(struck) - len(faults)}
 
 
-def _told(fault: Fault, name: Callable[[int], str]) -> str | None:
+def _told(fault: Fault, name: Callable[[int], str], last: int) -> str | None:
     """A fault in words, or None if its repr says it as well."""
     at, until = fault.window
+    until = None if until is None or until > last else until  # the run did not see it end
     when = (
         f"from round {at}"
         if until is None

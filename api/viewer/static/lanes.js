@@ -25,7 +25,7 @@ export function drawLanes(pen, network, view, moment, hidden) {
     room: new Room(view.width, height),
     words: [],
   };
-  sheet.room.claim({ x: view.left / 2 - 4, y: height / 2 }, view.left - 8, height - 4, true);
+  sheet.room.claim({ x: view.left / 2 + 1, y: height / 2 }, view.left - 2, height - 4, true);
   pen.unit = clamp(pitch / 22, 0.08 * view.em, 0.115 * view.em);
 
   backdrop(sheet);
@@ -109,10 +109,10 @@ function lifelines(sheet) {
   return gaps;
 }
 
-/** `telling` marks a new message that a fault hit, or whose receiver changed as it came. The rest are paler. */
+/** In the order of drawing, so that what matters most lies on top. */
 function arrowsOf(sheet, hidden) {
   const { network, view, frames, reach, message: picked } = sheet;
-  const { mail, fields } = network;
+  const { mail } = network;
   const { x, y, top, height } = view;
   const earlier = [...mail.stragglers.values()]
     .flat()
@@ -124,6 +124,8 @@ function arrowsOf(sheet, hidden) {
       const { from, to, sent, arrives, fate } = message;
       const kind = fate ?? "message";
       if (!(onSheet(from) || onSheet(to)) || hidden.has(kind) || network.isMuted(message)) continue;
+      const telling = network.isTelling(message);
+      if (!telling && hidden.has("repeat")) continue;
       let a = { x: x(sent - 1), y: y(from) };
       let b = { x: x(arrives ?? sent), y: y(to) };
       if (Number.isNaN(a.y + b.y)) continue;
@@ -133,8 +135,6 @@ function arrowsOf(sheet, hidden) {
       else if (!fate && !onSheet(to)) b = between(a, b, Math.min(1, STUB * lane));
       else if (!fate && !onSheet(from)) a = between(b, a, Math.min(1, STUB * lane));
       const lit = !reach || bearsOn(reach, message);
-      const changes = !network.hasStates || Boolean(fate || fields.stirred.get(arrives)?.has(to));
-      const telling = changes && !(network.readable && mail.repeats(message));
       arrows.push({ message, kind, a, b, lit, telling, picked: isSame(message, picked) });
     }
   }
@@ -142,7 +142,7 @@ function arrowsOf(sheet, hidden) {
   return arrows.sort((one, other) => rank(one) - rank(other));
 }
 
-function drawArrows({ pen, view }, arrows) {
+function drawArrows({ pen, view, network }, arrows) {
   const throng = arrows.length > THRONG;
   let inked = null; // the last style, which a throng shares
   for (const { kind, a, b, lit, telling, picked } of arrows) {
@@ -154,7 +154,7 @@ function drawArrows({ pen, view }, arrows) {
     }
     inked = ink;
     const style = plain
-      ? { color: "call", width: telling && !throng ? 0.9 : 0.6 }
+      ? { color: !telling && network.readable ? "soft" : "call", width: telling && !throng ? 0.9 : 0.6 }
       : { ...ARROWS[kind], width: telling ? 1 : 0.6 };
     if (picked) {
       pen.context.globalAlpha = 1;
@@ -261,7 +261,12 @@ function messageLabels(sheet, { arrows }) {
   const { pen, network, view } = sheet;
   const labelled = new Set();
   pen.font(0.8 * view.em, 400);
-  for (const { message, kind, a, b, lit, telling, picked } of arrows.toReversed().slice(0, 300)) {
+  const weight = ({ message, picked }) =>
+    1e9 * picked + 1e6 * (message.arrives !== null && network.witnesses.includes(message.to)) + message.sent;
+  const foremost = arrows.slice(-300).sort((one, other) => weight(other) - weight(one));
+  for (const { kind, b, telling } of foremost)
+    if (kind === "lost" && telling) sheet.room.claim(b, 2 * pen.signSize, 2 * pen.signSize, true);
+  for (const { message, kind, a, b, lit, telling, picked } of foremost) {
     const key = `${message.from} ${message.sent} ${message.text}`;
     if (!picked && (!lit || labelled.has(key) || !telling)) continue;
     const texts = [network.caption(message, 26), network.data.texts[message.text]?.kind];

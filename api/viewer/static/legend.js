@@ -17,7 +17,8 @@ function kindsOf({ lens, view, network }) {
   const { data, k, fields, mail, local, rumors } = network;
   const hits = ["lost", "late", "doubled", "tampered"].filter((fate) => mail.fates.has(fate));
   const witness = when(network.witnesses.length, "witness");
-  if (view === "time") return ["message", ...hits, ...witness];
+  const messages = ["message", ...when(network.readable, "repeat")];
+  if (view === "time") return [...messages, ...hits, ...witness];
   const failed = ["lost", "late", "unanswered"].filter((fate) => network.fates.has(fate));
   const faults = [
     ...new Set([
@@ -39,7 +40,7 @@ function kindsOf({ lens, view, network }) {
   const endings = ["finished", "halted"].filter((kind) => data[kind].length);
   const discs = fields.color || !rumors ? when(endings.length, "done") : ["learning", ...endings];
   const rings = [...when(fields.color, "changed"), ...when(data.byzantine.length, "byzantine"), ...witness];
-  const traffic = [...when(!local, "call"), ...when(local || view === "both", "message")];
+  const traffic = [...when(!local, "call"), ...when(local || view === "both", ...messages)];
   return {
     all: [...traffic, ...links, ...when(rumors, "edge"), ...discs, ...rings, ...faults],
     rumor: ["holder", "fresh", ...when(k, "waiting"), "carrier", "idle", "trail", ...faults],
@@ -47,7 +48,7 @@ function kindsOf({ lens, view, network }) {
       ? ["heard", "unheard", "afar", "fogged", "call", ...links, ...when(failed.length, "unanswered")]
       : ["fogged", "message"],
     tree: ["near", "far", "branch", "call", ...faults],
-    cause: ["cause", "unrelated", ...when(view === "both", "message"), ...witness, ...faults],
+    cause: ["cause", "unrelated", ...when(view === "both", ...messages), ...witness, ...faults],
   }[lens];
 }
 

@@ -62,7 +62,7 @@ function placesAround(view, node, [width, height], gap, outwards) {
   const corners = [[1, -1], [1, 1], [-1, -1], [-1, 1]].map(([i, j]) => [i * (across - slant), j * (down - slant)]); // prettier-ignore
   const places = (outwards === undefined ? straight : [...corners, ...straight]).map(([dx, dy]) => ({
     x: x + dx,
-    y: y + dy,
+    y: outwards && !dy ? clamp(y, height / 2 + 2, view.height - height / 2 - 2) : y + dy,
   }));
   const middle = { x: view.width / 2, y: view.height / 2 };
   const inward = (at) =>
@@ -88,7 +88,12 @@ function namesBeside(pen, network, scene, view, nodes, room) {
 
 /** A node's label: one value, or a line for each field. What has just changed is lit. */
 function cards(pen, scene, view, nodes, room) {
-  const size = clamp(0.95 * pen.radius, 0.78 * view.em, 0.95 * view.em);
+  const tallest = Math.max(1, ...nodes.map((node) => scene.discs[node].label?.length ?? 0));
+  const size = clamp(
+    Math.min(0.95 * pen.radius, view.height / (4.6 * tallest)),
+    0.7 * view.em,
+    0.95 * view.em,
+  );
   const [pad, pitch] = [0.28 * size, 1.16 * size];
   const shown = {};
   for (const node of nodes) {
@@ -103,7 +108,9 @@ function cards(pen, scene, view, nodes, room) {
     // A single value laps over its node, so that there is no doubt whose it is.
     const lap = indent ? 0 : 0.3 * size;
     const places = placesAround(view, node, box, pen.radius + (indent ? 5 * pen.unit : -lap / 2), indent > 0);
-    const place = places.find((at) => room.claim(at, box[0] - 2 - 2.6 * lap, box[1] - 2 - 2.6 * lap));
+    const fits = (force) =>
+      places.find((at) => room.claim(at, box[0] - 2 - 2.6 * lap, box[1] - 2 - 2.6 * lap, force));
+    const place = fits(false) ?? (indent && nodes.length <= 8 && fits(true));
     if (!place) continue;
     room.claim(place, ...box, true);
     const [left, top] = [place.x - box[0] / 2, place.y - box[1] / 2];

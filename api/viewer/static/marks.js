@@ -20,6 +20,7 @@ export const ARROWS = {
   idle: { color: "edge", width: 0.8, legend: "other call" },
   call: { color: "call", width: 1.1, legend: "call" },
   message: { color: "call", width: 0.6, legend: "message" },
+  repeat: { color: "edge", width: 0.6, legend: "sent again" },
   carrier: { color: "call", width: 1.6, legend: "spreading call" },
   overdue: { color: "fault", width: 0.9, dash: [0.8, 1.6], legend: "arrives late" },
   doubled: { color: "fault", width: 0.9, dash: [4, 1.5], sign: "twice", legend: "duplicate" },
@@ -53,6 +54,6 @@ export const DISCS = {
 /** Drawn about a disc, whatever its kind. */
 export const RINGS = {
   changed: { color: "call", halo: true, legend: "just changed" },
-  witness: { color: "fault", width: 1.6, legend: "witness of the failure" },
+  witness: { color: "fault", width: 1.6, legend: "witness" },
   byzantine: { color: "fault", width: 1.1, spiked: true, legend: "Byzantine" },
 };

@@ -42,6 +42,16 @@ export class Network {
     this.readable = this.hasStates && this.data.contents && this.nodes.length <= MOST_READABLE;
   }
 
+  /** Whether a message deserves a look: a heartbeat does not, unless only such can have changed its receiver. */
+  isTelling(message) {
+    const { mail, fields } = this;
+    const { to, arrives, fate } = message;
+    const stirs = Boolean(fields.stirred.get(arrives)?.has(to));
+    if (!this.readable) return !this.hasStates || stirs || Boolean(fate);
+    const alongside = () => mail.delivered(arrives).filter((other) => other.to === to);
+    return !mail.repeats(message) || (stirs && alongside().every((other) => mail.repeats(other)));
+  }
+
   isMuted({ text }) {
     return this.muted.size > 0 && this.muted.has(this.data.texts[text]?.kind);
   }

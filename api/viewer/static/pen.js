@@ -51,7 +51,7 @@ function curve(a, b, bend) {
 /** Every size follows from the radius of a node. A color is a name of colors.css, or is given in hex. */
 export class Pen {
   constructor(context, radius, colors) {
-    Object.assign(context, { textAlign: "center", textBaseline: "middle", lineJoin: "round" });
+    Object.assign(context, { textAlign: "center", textBaseline: "middle" });
     Object.assign(this, { context, radius, colors, unit: unitOf(radius) });
   }
 
@@ -225,7 +225,9 @@ export class Pen {
     this.context.textAlign = align;
     if (outline) {
       this.use({ color: outline, width: Math.max(3, 0.3 * this.size) / this.unit });
+      this.context.lineJoin = "round";
       this.context.strokeText(text, x, y + 0.05 * this.size);
+      this.context.lineJoin = "miter";
     }
     this.context.fillStyle = this.hex(color);
     this.context.fillText(text, x, y + 0.05 * this.size);

@@ -30,8 +30,25 @@ function callArrows(network, frame) {
     const tampered = (data.mail[frame].hit ?? []).filter(({ fate }) => fate === "tampered");
     return [...calls, ...stragglers, ...tampered.map((message) => arrow("tampered", message))];
   }
-  const sent = mail.sent(frame).filter((message) => message.fate !== "doubled" && !network.isMuted(message));
-  return [...sent.map((message) => arrow(message.fate ?? "message", message)), ...stragglers];
+  // A cut is drawn itself, and needs no lost message on top of it.
+  const cut = new Set(
+    network
+      .spans("cuts", frame)
+      .flatMap(({ node, to, oneWay }) => [`${node} ${to}`, oneWay || `${to} ${node}`]),
+  );
+  const shown = (message) =>
+    message.fate !== "doubled" &&
+    !network.isMuted(message) &&
+    !(message.fate && cut.has(`${message.from} ${message.to}`));
+  const kindOf = (message) =>
+    message.fate ?? (network.readable && !network.isTelling(message) ? "repeat" : "message");
+  return [
+    ...mail
+      .sent(frame)
+      .filter(shown)
+      .map((message) => arrow(kindOf(message), message)),
+    ...stragglers,
+  ];
 }
 
 function captioned(network, arrows) {

@@ -106,7 +106,7 @@ export class Timeline {
 
   /** Works out `view`. Returns false while the diagram is not on show. */
   #measure() {
-    if (!this.moment || !this.element.checkVisibility()) return false;
+    if (!this.moment || document.body.dataset.view === "network") return false;
     const { clientWidth: width, clientHeight: height } = this.element;
     const { network, ends } = this;
     const { reach } = this.moment;

@@ -1,7 +1,9 @@
 """States, outputs, messages and logs, and a run that failed, against what the run's own Result says."""
 
+import runpy
 from dataclasses import dataclass
 from enum import Enum
+from pathlib import Path
 
 import networkx as nx
 import pytest
@@ -100,6 +102,29 @@ def test_a_broken_invariant_opens_at_its_round_with_its_faults_and_witnesses(vie
     assert tab.text("#round") == "3" and tab.scene()["crashed"] == {"b"} and not tab.ask(RINGED, "witness")
     tab.press("Home")
     tab.page.wait_for_url("**/*#round=start*")
+
+
+def test_the_raft_example_shows_the_vote_that_was_counted_twice(view, tmp_path):
+    raft = runpy.run_path(str(Path(__file__).parents[3] / "scripts" / "examples" / "raft.py"))
+    faults = [rm.Cut(1, 3, at=8), rm.Cut(4, 3, at=8), rm.Crash(4, at=10, until=11, forget=True)]
+    options = {"model": "local", "until": 100, "seed": 4, "invariant": raft["one_leader_a_term"], "bug": True}
+    with pytest.raises(rm.InvariantError) as broken:
+        rm.run("complete:5", raft["raft"], faults=faults, trace=tmp_path / "trace", **options)
+    tab = view(trace := rm.read_trace(tmp_path / "trace"))
+    last, second = broken.value.round, trace.witness[-1]
+    votes = [
+        (u, r.number)
+        for r in trace[-2:]
+        for u, v, m in r.messages
+        if (v, repr(m)) == (second, "Vote(term=2)")
+    ]
+    assert len(votes) == 2 and votes[0][0] == votes[1][0] and tab.text("#round") == str(last)
+    bold = tab.arrows("arrow.telling")
+    assert all(("message", str(u), str(second), round, round) in bold for u, round in votes)
+    assert 0 < len([arrow for arrow in bold if arrow[3] >= last - 1]) < 4 < len(tab.scene()["repeat"])
+    for keys in "", "m":
+        tab.press(*keys)
+        assert len(tab.ask("viewer.stage.lettering.labels")) == 5
 
 
 def test_a_node_shows_its_state_changes_and_log_and_a_message_its_contents(view, two_leaders):
