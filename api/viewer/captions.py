@@ -45,7 +45,8 @@ def ending(trace: Trace, last: dict[str, Any]) -> dict[str, str | None]:
         verdict = f"cut short after {rounds}"
         warning = f"This trace was cut short. It holds {rounds}, and not the end of the run."
     elif trace.end.get("kind") == "InvariantError":
-        verdict, warning = f"broke in round {max(len(trace) - 1, 0):,}", _sentence(trace.end["error"])
+        verdict = f"broke in round {len(trace) - 1:,}" if len(trace) else "broke at the start"
+        warning = _sentence(trace.end["error"])
     elif trace.status == "wrong":
         verdict, warning = f"wrong after {rounds}", _sentence(trace.failure or "the check failed")
     elif trace.status == "error":

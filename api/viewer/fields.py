@@ -68,6 +68,8 @@ class Fields:
         shown = [self.describe(f, hint) for f, hint in zip(kept, hints, strict=True)]
         pointers = [i for i, f in enumerate(kept) if shown[i]["points"] and self.meant_as_nodes(f, hints[i])]
 
+        outputs = next((f.last() for f in kept if f.name == "output" == f.source), {})
+
         def merit(i: int) -> tuple[bool, ...]:
             f, values = kept[i], len(shown[i]["values"])
             return (
@@ -76,6 +78,7 @@ class Fields:
                 values > 1 or len(f.changes) < len(self.neighbors),
                 judged and f.source == "output",
                 values <= MOST_CATEGORIES or shown[i]["numeric"],
+                f.source == "state" and f.last() == outputs and len(set(outputs.values())) > 1,
                 bool(CATEGORY_WORDS.search(hints[i])),
                 f.source == "state",
                 values <= MOST_CATEGORIES,

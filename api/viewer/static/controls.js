@@ -25,7 +25,7 @@ export function wireControls(viewer) {
       dataset.theme = dataset.theme === "dark" ? "light" : "dark";
       viewer.restyle();
     },
-    present: () => viewer.present(!viewer.presenting),
+    presenter: () => viewer.present(!viewer.presenting),
     caption: () => document.body.classList.toggle("reading"),
   });
   byId("fullscreen").hidden = !document.fullscreenEnabled;

@@ -58,7 +58,7 @@ function keyTable(viewer) {
     ["E, I", "save this frame as SVG, as PNG", { e: press("save-svg"), i: press("save-png") }],
   ];
   const page = [
-    ["M", "presentation mode", { m: press("present") }],
+    ["M", "presentation mode", { m: press("presenter") }],
     ["C", "in presentation mode, all of the code", { c: press("caption") }],
     ["T, F", "light or dark, full screen", { t: press("theme"), f: press("fullscreen") }],
     ["?", "this list", { "?": press("help") }],

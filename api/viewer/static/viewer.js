@@ -164,7 +164,7 @@ export class Viewer {
   present(on) {
     if (on === this.presenting) return;
     this.presenting = document.documentElement.classList.toggle("presenting", on);
-    byId("present").setAttribute("aria-pressed", on);
+    byId("presenter").setAttribute("aria-pressed", on);
     if (on) byId("title").after(byId("now"));
     else byId("side").prepend(byId("now"));
     this.restyle();

@@ -1,5 +1,6 @@
 """The page's data, played to its end, against the run's own result."""
 
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -106,3 +107,18 @@ def test_a_page_drops_what_messages_say_before_it_drops_the_drawing(monkeypatch)
     monkeypatch.setattr("rumormill.viewer.story.MOST_MESSAGES", 100)
     network = tell(rm.run("karate").trace())["network"]
     assert not network["contents"] and not network["texts"] and len(network["calls"]) == 13
+
+
+@pytest.mark.parametrize(
+    ("topology", "program", "color", "scale", "pointer"),
+    [
+        ("karate", "bfs", "distance", True, "parent"),
+        ("karate", "matching", "role", False, "mate"),
+        ("complete:5", "greedy-coloring", "state", False, None),  # every color is also a neighbor's UID
+    ],
+)
+def test_it_guesses_what_a_run_is_about(topology, program, color, scale, pointer):
+    network = tell(rm.run(topology, program).trace())["network"]
+    fields = dict(enumerate(network["fields"])) | {None: {"name": None}}
+    chosen = fields[network["color"]]
+    assert (chosen["name"], chosen["scale"], fields[network["pointer"]]["name"]) == (color, scale, pointer)
