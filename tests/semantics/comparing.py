@@ -1,4 +1,7 @@
-"""Plays a scenario in the engine and in the model, and says where they first differ."""
+"""Plays a scenario in the engine and in the model, and says where they first differ.
+
+Many scenarios share one Trio loop, since starting one costs a fair share of so small a run.
+"""
 
 from collections import Counter
 from dataclasses import replace
@@ -39,7 +42,7 @@ def check(result):
     return stir(sorted(result.outputs.items()))[0] % 2 == 0
 
 
-def observe(scenario, play):
+async def observe(scenario, play):
     """{what: value}, with the nodes' diaries first, since a slip shows there soonest."""
     diary, states = {}, []
 
@@ -52,7 +55,7 @@ def observe(scenario, play):
         "check": check if scenario.judged else None,
     }
     try:
-        result = play(protocol(scenario.habits, diary), scenario.options | judges)
+        result = await play(protocol(scenario.habits, diary), scenario.options | judges)
         ending = {"status": result.status, **facts(result)}
     except model.Stop as stop:
         ending = {"status": stop.args[0], "place": stop.args[1:]}
@@ -86,19 +89,19 @@ def mixes(scenario):
     return {}
 
 
-def in_the_engine(scenario):
-    return observe(scenario, lambda algorithm, options: rm.run(scenario.graph, algorithm, **options))
+async def in_the_engine(scenario):
+    return await observe(scenario, lambda algorithm, options: rm.arun(scenario.graph, algorithm, **options))
 
 
-def in_the_model(scenario, Run=model.Run):
+async def in_the_model(scenario, Run=model.Run):
     """What it observes, and the set of all that the scenario covers."""
     runs = []
 
-    def play(algorithm, options):
+    async def play(algorithm, options):
         runs.append(Run(scenario.graph, algorithm, options, mixes(scenario)))
         return runs[0].play()
 
-    seen = observe(scenario, play)
+    seen = await observe(scenario, play)
     until = scenario.options["until"]
     covered = {("rule", what) for what, happened in runs[0].covered.items() if happened}
     covered |= {("struck", type(f.blamed).__name__) for f in runs[0].faults if f.hits}
@@ -116,8 +119,9 @@ def first_difference(engine, expected):
     return None
 
 
-def difference(scenario):
-    return first_difference(in_the_engine(scenario), in_the_model(scenario)[0])
+async def difference(scenario):
+    expected, _ = await in_the_model(scenario)
+    return first_difference(await in_the_engine(scenario), expected)
 
 
 def simpler(scenario):
@@ -129,22 +133,22 @@ def simpler(scenario):
         yield replace(scenario, watched=None, judged=False)
 
 
-def explain(number):
+async def explain(number):
     """The difference in this scenario, once every fault and request that it does not need is gone."""
     scenario = draw(number)
-    while smaller := next(filter(difference, simpler(scenario)), None):
-        scenario = smaller
-    return f"scenario {number}, shrunk: {difference(scenario)}\n  {scenario}"
+    while smaller := [other for other in simpler(scenario) if await difference(other)]:
+        scenario = smaller[0]
+    return f"scenario {number}, shrunk: {await difference(scenario)}\n  {scenario}"
 
 
-def compare(numbers):
+async def compare(numbers):
     """The numbers of the scenarios that differ, and how many covered each thing."""
     differing, covered = [], Counter()
     for number in numbers:
         scenario = draw(number)
         try:
-            expected, covers = in_the_model(scenario)
-            engine = in_the_engine(scenario)
+            expected, covers = await in_the_model(scenario)
+            engine = await in_the_engine(scenario)
         except Exception as error:
             error.add_note(f"in scenario {number}: {scenario}")
             raise

@@ -3,11 +3,13 @@
 import os
 import sys
 from collections import Counter
+from functools import partial
 from itertools import groupby
 from multiprocessing import Pool
 from signal import SIG_IGN, SIGINT, signal
 
 import click
+import trio
 
 from semantics.comparing import compare, explain
 
@@ -23,7 +25,7 @@ def soak(count, first):
     batches = [numbers[i : i + BATCH] for i in range(0, count, BATCH)]
     differing, covered = [], Counter()
     with Pool(initializer=signal, initargs=(SIGINT, SIG_IGN)) as pool:
-        results = pool.imap(compare, batches)
+        results = pool.imap(partial(trio.run, compare), batches)
         with click.progressbar(results, len(batches), file=sys.stderr, hidden=not sys.stderr.isatty()) as bar:
             for found, covers in bar:
                 differing += found
@@ -33,7 +35,7 @@ def soak(count, first):
     for heading, rows in groupby(sorted(covered.items()), key=lambda row: row[0][0]):
         print(heading, *(f"{scenarios:9,}  {what}" for (_, what), scenarios in rows), sep="\n")
     for number in differing[:5]:
-        print(explain(number))
+        print(trio.run(explain, number))
     print(f"{len(differing):,} of {count:,} scenarios differ ({sum(os.times()[:4]):.0f} s of CPU).")
     sys.exit(bool(differing))
 

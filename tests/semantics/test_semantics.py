@@ -2,15 +2,15 @@
 
 import re
 import runpy
-from functools import cache
 from pathlib import Path
 
 import pytest
+import trio
 from click.testing import CliRunner
 
 import rumormill as rm
 from semantics import model
-from semantics.comparing import difference, explain, first_difference, in_the_engine, in_the_model
+from semantics.comparing import compare, explain, first_difference, in_the_engine, in_the_model
 from semantics.scenarios import ENDINGS, draw
 from semantics.soak import soak
 
@@ -18,18 +18,19 @@ NUMBERS = range(600)
 SOURCE = Path(model.__file__).read_text(encoding="utf-8")
 
 
-@cache
-def played(number):
-    scenario = draw(number)
-    return scenario, in_the_engine(scenario)
+@pytest.fixture(scope="module")
+def played():
+    async def play():
+        return [(scenario, await in_the_engine(scenario)) for scenario in map(draw, NUMBERS)]
+
+    return trio.run(play)
 
 
-def test_the_engine_agrees_with_the_model_on_every_fault_rule_and_ending():
+async def test_the_engine_agrees_with_the_model_on_every_fault_rule_and_ending(played):
     covered = set()
-    for number in NUMBERS:
-        scenario, engine = played(number)
-        expected, covers = in_the_model(scenario)
-        assert first_difference(engine, expected) is None, explain(number)
+    for number, (scenario, engine) in enumerate(played):
+        expected, covers = await in_the_model(scenario)
+        assert first_difference(engine, expected) is None, await explain(number)
         covered |= covers
 
     kinds = [getattr(rm, name) for name in rm.__all__ if name != "Fault"]
@@ -70,13 +71,16 @@ MISREADINGS = [
 
 
 @pytest.mark.parametrize(("right", "wrong"), [m[1:] for m in MISREADINGS], ids=[m[0] for m in MISREADINGS])
-def test_a_wrong_model_is_noticed(right, wrong, tmp_path):
+async def test_a_wrong_model_is_noticed(right, wrong, played, tmp_path):
     assert SOURCE.count(right) == 1
     (tmp_path / "mutant.py").write_text(SOURCE.replace(right, wrong), encoding="utf-8")
     Run = runpy.run_path(str(tmp_path / "mutant.py"))["Run"]
     Run.play.__globals__["Stop"] = model.Stop
-    runs = map(played, NUMBERS)
-    assert any(first_difference(engine, in_the_model(scenario, Run)[0]) for scenario, engine in runs)
+    for scenario, engine in played:
+        expected, _ = await in_the_model(scenario, Run)
+        if first_difference(engine, expected):
+            return
+    pytest.fail("no scenario tells it from the engine")
 
 
 @pytest.mark.parametrize(
@@ -87,10 +91,12 @@ def test_a_wrong_model_is_noticed(right, wrong, tmp_path):
         ("hear", lambda hear: lambda node, inbox: hear(node, inbox[:1])),
     ],
 )
-def test_a_wrong_engine_is_noticed_and_explained(member, spoil, monkeypatch):
+async def test_a_wrong_engine_is_noticed_and_explained(member, spoil, monkeypatch):
     monkeypatch.setattr(rm.Node, member, spoil(getattr(rm.Node, member)))
-    number = next(number for number in NUMBERS if difference(draw(number)))
-    assert re.match(rf"scenario {number}, shrunk: .*the engine has .*, and the model ", explain(number))
+    differing, _ = await compare(range(60))
+    assert differing
+    number = differing[0]
+    assert re.match(rf"scenario {number}, shrunk: .*the engine has .*, and the model ", await explain(number))
 
 
 def test_the_soak_says_what_it_covered():
