@@ -24,7 +24,7 @@ ORDER = [  # a part may use those on earlier lines
     "coordinator topologies",
     "planning",
     "tracing",
-    "viewer",
+    "parallel viewer",
     "running",
     "checks",
     "locality",

@@ -12,6 +12,7 @@ import click
 from rumormill.coordinator.emulation import Observer
 from rumormill.coordinator.loops import block_on
 
+from ..parallel.sharing import sharing
 from ..planning.job import Job, plan
 from ..planning.user_code import load_function
 from ..running.launch import execute
@@ -22,7 +23,14 @@ from .files import OUTPUT, check_outputs
 from .options import FAULT_HELP, run_options
 
 
-@click.command("run", epilog=FAULT_HELP)
+class Run(click.Command):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        """With --mpi, rank 0 alone goes on from here, so a file is read once and an error printed once."""
+        sharing(mpi="--mpi" in args)
+        return super().parse_args(ctx, args)
+
+
+@click.command("run", cls=Run, epilog=FAULT_HELP)
 @run_options
 @click.option("--invariant", metavar="FILE.py:FUNCTION", help="A function of the State after each round.")
 @click.option("--trace", type=OUTPUT, help="Record the run, for `replay` and `view`.")
@@ -34,6 +42,8 @@ from .options import FAULT_HELP, run_options
 @click.option("--explain", is_flag=True, help="Narrate the run, round by round.")
 @click.option("--outputs", is_flag=True, help="Print each node's output too.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
+@click.option("--workers", type=click.IntRange(1), metavar="N", help="Share the nodes out over N processes.")
+@click.option("--mpi", is_flag=True, help="Share them out over the ranks of mpiexec or srun.")
 def command(
     options: dict[str, Any],
     invariant: str | None,
@@ -44,6 +54,8 @@ def command(
     explain: bool,
     outputs: bool,
     as_json: bool,
+    workers: int | None,
+    mpi: bool,
 ) -> None:
     """Run an algorithm on a network, and verify the goal.
 
@@ -51,12 +63,16 @@ def command(
     """
     options["_options"]["trace_messages"] = False if no_trace_messages else None
     job, guard = plan(**options), load_function(invariant) if invariant else None
+    if shared := sharing(workers, mpi):
+        shared = shared._replace(keep=bool(spanner) or "check" in job.extras)
     output.current().patient = any([trace, html, spanner])
     narrators = [_narrator(job)] if explain else []
     check_outputs(job.topology, trace, html, spanner)
     with _recording(html, trace) as recording:
         result = block_on(
-            partial(execute, job, narrators, trace=recording, invariant=guard, progress=not explain)
+            partial(
+                execute, job, narrators, trace=recording, invariant=guard, progress=not explain, shared=shared
+            )
         )
         _print(result, outputs, as_json)
         if spanner:

@@ -17,7 +17,8 @@ from .givens import Uid
 RUN_OPTIONS = {"topology", "algorithm", "k", "seed", "rumors", "source", "faults", "max_rounds", "until"}
 RUN_OPTIONS |= {"trace", "invariant", "progress", "network"}
 YIELDING = ("model", "inputs", "weights", "uids", "requests", "max_bytes", "check", "time_limit")
-YIELDING_ELSEWHERE = ("workers", "mpi", "trace_messages")
+SHARING = ("workers", "mpi")
+YIELDING_ELSEWHERE = (*SHARING, "trace_messages")
 """Options whose names may be in use as an algorithm's own parameters. Then the algorithm gets the keyword."""
 
 UNSET: Any = type("Unset", (), {"__repr__": lambda self: "..."})()
@@ -43,6 +44,12 @@ def split(keywords: Mapping[str, Any], function: Algorithm) -> tuple[dict[str, A
     sure = params.pop("_options", {})
     ours = [key for key in params if key in (*YIELDING, *YIELDING_ELSEWHERE) and not claims(function, key)]
     options = {key: params.pop(key) for key in ours} | {key: v for key, v in sure.items() if v is not None}
+    if shared := [
+        key for key in SHARING if options.get(key) not in (None, False)
+    ]:  # those two take theirs first
+        raise OptionError(
+            f"{shared[0]}= shares out the nodes in rm.run and rm.arun, but not here. Leave it out."
+        )
     return {key: value for key, value in options.items() if value is not None}, params
 
 

@@ -7,6 +7,7 @@ from typing import Any, TypeAlias
 from rumormill.coordinator.emulation import Emulation, Observer
 from rumormill.coordinator.functions import name_of
 from rumormill.coordinator.setup import Status
+from rumormill.coordinator.snapshot import Standing
 
 from ..errors import InvariantError, OptionError, Wrong
 from ..planning.job import Job, check_test
@@ -27,14 +28,14 @@ class InvariantCheck(Observer):
         if emulation.round:
             self.test(emulation)
 
-    def test(self, emulation: Emulation) -> None:
+    def test(self, emulation: Emulation | Standing) -> None:
         if wrong := objection("invariant", self.invariant, State(self.job, emulation)):
             error = InvariantError(emulation.round - 1, str(wrong))
             error.witness = wrong.witness
             raise error from wrong.__cause__
 
 
-def judged(job: Job, emulation: Emulation, status: Status, guard: InvariantCheck | None) -> Result:
+def judged(job: Job, emulation: Emulation | Standing, status: Status, guard: InvariantCheck | None) -> Result:
     if guard and not emulation.round:  # or a run that takes no round would pass any invariant
         guard.test(emulation)
     result = Result(job, emulation, status)

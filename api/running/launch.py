@@ -15,6 +15,7 @@ from rumormill.coordinator.network import Label
 from rumormill.node import Algorithm
 from rumormill.node.declaring import Hops, Model
 
+from ..parallel.sharing import Sharing, fit_to_share, take_sharing
 from ..planning.givens import Request
 from ..planning.job import Job, plan
 from ..planning.loading import Source
@@ -49,6 +50,8 @@ def run(
     check: Check | Any = UNSET,
     time_limit: float | Any = UNSET,
     trace_messages: bool | Any = UNSET,
+    workers: int | Any = UNSET,
+    mpi: bool | Any = UNSET,
     **params: Any,
 ) -> Result:
     """Runs an algorithm on a network, with one Trio task for each node.
@@ -78,13 +81,17 @@ def run(
     check           a function of the Result; if it fails, the status is "wrong"
     time_limit      seconds by the wall clock, after which rm.TimeLimit is raised
     trace_messages  False leaves the messages out of the trace
+    workers         shares the nodes out over so many processes on this machine
+    mpi             True shares them out over the ranks that mpiexec has started. Only rank 0 returns
     params          the algorithm's own parameters, such as choice="random"
     """
     params |= {"k": k, "seed": seed, "rumors": rumors, "source": source, "faults": faults}
     params |= {"max_rounds": max_rounds, "until": until, "model": model, "inputs": inputs, "weights": weights}
     params |= {"uids": uids, "requests": requests, "max_bytes": max_bytes, "check": check}
+    params |= {"workers": workers, "mpi": mpi}
+    shared = take_sharing(algorithm, params)
     job = plan(topology, algorithm, time_limit=time_limit, trace_messages=trace_messages, **params)
-    return block_on(partial(execute, job, trace=trace, invariant=invariant, progress=progress))
+    return block_on(partial(execute, job, trace=trace, invariant=invariant, progress=progress, shared=shared))
 
 
 async def arun(
@@ -97,8 +104,11 @@ async def arun(
     **options: Any,
 ) -> Result:
     """`rm.run`, with the same arguments, to be awaited from Trio or from asyncio."""
+    shared = take_sharing(algorithm, options)
     job = plan(topology, algorithm, **options)
-    return await await_on(partial(execute, job, trace=trace, invariant=invariant, progress=progress))
+    return await await_on(
+        partial(execute, job, trace=trace, invariant=invariant, progress=progress, shared=shared)
+    )
 
 
 async def execute(
@@ -108,8 +118,11 @@ async def execute(
     trace: FilePath | BytesIO | None = None,
     invariant: Invariant | None = None,
     progress: bool = False,
+    shared: Sharing | None = None,
 ) -> Result:
-    warn_if_too_big(job.setup)
+    if shared:
+        job = fit_to_share(job, invariant, shared)
+    warn_if_too_big(job.setup, shared)
     watching = list(observers)
     guard = None if invariant is None else InvariantCheck(job, invariant)
     with ExitStack() as stack:
@@ -117,14 +130,14 @@ async def execute(
         if progress:
             from .progress import progress_bar
 
-            watching.append(stack.enter_context(progress_bar()))
+            watching.append(stack.enter_context(progress_bar(lines=bool(shared and not shared.launch))))
         if trace is not None:
             from ..tracing.writing import trace_file
 
             if messages := job.extras.get("trace_messages", True):
                 warn_of_huge_trace(job)
             watching.append(recorder := stack.enter_context(trace_file(job, trace, messages)))
-        result = await _play(job, watching, guard)
+        result = await (_share_out(job, watching, shared) if shared else _play(job, watching, guard))
         if trace is not None:
             recorder.finish(result._ending())
         return result
@@ -134,3 +147,12 @@ async def _play(job: Job, observers: list[Observer], guard: InvariantCheck | Non
     """A function of its own, so that the nodes are dropped before the cycle collector is let loose again."""
     async with open_emulation(job.setup, [*observers, guard] if guard else observers) as emulation:
         return judged(job, emulation, await emulation.run(), guard)
+
+
+async def _share_out(job: Job, observers: list[Observer], shared: Sharing) -> Result:
+    from ..parallel.caller import Caller
+    from .progress import Bar
+
+    progress = next((each.update for each in observers if isinstance(each, Bar) and each.shown), None)
+    status, end = await Caller(job, shared, observers, progress).run()
+    return judged(job, end, status, None)

@@ -6,6 +6,7 @@ others. On an expander it holds a constant share of all nodes, so the run needs 
 
 import os
 import warnings
+from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 from pathlib import Path
@@ -14,22 +15,29 @@ from rumormill.coordinator.goal import layers
 from rumormill.coordinator.setup import Setup
 from rumormill.node.algorithms.schedule import log
 
+from ..parallel.sharing import Sharing
 from ..planning.job import Job
 
 BYTES_A_NODE = 8_000
 SETS_A_NODE = 6  # its own few, the message in bytes, and the decoded copy
+BYTES_A_RANK, BYTES_A_NAME, BYTES_AN_END = 60_000_000, 300, 40  # each rank has Python and the whole network
 SAMPLES = 3
 HUGE_TRACE = 10**9  # bytes
 
 
-def warn_if_too_big(setup: Setup) -> None:
+def warn_if_too_big(setup: Setup, shared: Sharing | None = None) -> None:
     n = len(setup.network.neighbors)
-    if n < 10_000 or (free := available()) is None or _need(n, n) < free:
+    if n < 10_000 or (free := available()) is None:
         return
-    if (need := estimate(setup)) > free:
+    part, copies = (shared.here / shared.ranks, shared.here) if shared else (1, 0)
+    networks = copies * (BYTES_A_RANK + n * BYTES_A_NAME + 2 * setup.network.edge_count * BYTES_AN_END)
+    if _need(n, n) * part + networks > free and (need := estimate(setup) * part + networks) > free:
+        remedy = "Share it out over several machines: mpiexec -n 64 rumormill run ... --mpi (mpi=True)."
+        if shared and not shared.launch:
+            remedy = f"This machine has {shared.here:,} of the {shared.ranks:,} ranks. Use more machines."
         warnings.warn(
             f"this run may need about {need / 1e9:,.1f} GB of memory, and {free / 1e9:,.1f} GB is available. "
-            "Where each node hears of a large share of the network, memory grows as n² bits.",
+            f"Where each node hears of a large share of the network, memory grows as n² bits. {remedy}",
             RuntimeWarning,
             stacklevel=2,
         )
@@ -65,16 +73,34 @@ def _heard(setup: Setup) -> int:
     return heard // len(roots)
 
 
-def available() -> int | None:
-    """Bytes, within the container's limit if there is one. None where the system does not say."""
+def available(root: Path = Path("/")) -> int | None:
+    """Bytes, within the limits of a container or a Slurm job. None where the system does not say."""
     limits = []
     with suppress(AttributeError, OSError, ValueError):
         limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
     with suppress(OSError, ValueError, IndexError):
-        limits.append(int(Path("/proc/meminfo").read_text().split("MemAvailable:")[1].split()[0]) * 1024)
+        limits.append(int((root / "proc/meminfo").read_text().split("MemAvailable:")[1].split()[0]) * 1024)
+    for file in _limit_files(root):
+        with suppress(OSError, ValueError):
+            limits.append(int(file.read_text()))
+    slurm = os.environ
+    with suppress(KeyError, ValueError):
+        limits.append(int(slurm["SLURM_MEM_PER_NODE"]) << 20)
+    with suppress(KeyError, ValueError):
+        limits.append(int(slurm["SLURM_MEM_PER_CPU"]) * int(slurm["SLURM_CPUS_ON_NODE"]) << 20)
+    return min(filter(None, limits), default=None)  # to Slurm, 0 is all that there is
+
+
+def _limit_files(root: Path) -> Iterator[Path]:
+    """Of this process's cgroup and of each above it, in version 2 and in version 1."""
+    groups = {"": "/", "memory": "/"}
     with suppress(OSError, ValueError):
-        limits.append(int(Path("/sys/fs/cgroup/memory.max").read_text()))
-    return min(limits, default=None)
+        for line in (root / "proc/self/cgroup").read_text().splitlines():
+            _, controllers, group = line.split(":", 2)
+            groups |= dict.fromkeys(controllers.split(","), group)
+    for controller, name in ("", "memory.max"), ("memory", "memory.limit_in_bytes"):
+        own = Path(groups[controller].lstrip("/"))
+        yield from (root / "sys/fs/cgroup" / controller / folder / name for folder in [own, *own.parents])
 
 
 def _need(nodes: int, heard: int) -> int:

@@ -1,4 +1,4 @@
-"""A progress bar for long runs, on a terminal only."""
+"""A progress bar for long runs, on a terminal only. Under mpiexec, which has none, a line now and then."""
 
 import sys
 import time
@@ -12,11 +12,16 @@ if TYPE_CHECKING:
     from rich.progress import Progress
 
 DELAY = 0.5  # seconds; a quicker run never loads rich
+LINE_EVERY = 15.0  # seconds
 
 
 class Bar(Observer):
-    def __init__(self) -> None:
-        self.next_look = time.monotonic() + DELAY if sys.stderr.isatty() else float("inf")
+    def __init__(self, lines: bool = False) -> None:
+        self.terminal = sys.stderr.isatty()
+        self.shown = self.terminal or lines
+        self.next_look = time.monotonic() + (
+            DELAY if self.terminal else LINE_EVERY if lines else float("inf")
+        )
         self.progress: Progress | None = None
 
     def settled(self, emulation: Emulation) -> None:
@@ -24,15 +29,19 @@ class Bar(Observer):
         if now < self.next_look:
             return
         # Nodes that cannot know that they are done are counted by the goal.
-        total, done = (
-            len(emulation.survivors),
-            emulation.host.count_done(emulation.setup.ending.rule == "goal"),
-        )
-        progress = self.progress or self.show()
-        progress.update(
-            progress.task_ids[0], description=f"round {emulation.round:,}", completed=done, total=total
-        )
+        done = emulation.host.count_done(emulation.setup.ending.rule == "goal")
+        self.update(emulation.round, done, len(emulation.survivors))
         self.next_look = time.monotonic() + max(0.1, 20 * (time.monotonic() - now))
+
+    def update(self, round: int, done: int, total: int) -> None:
+        if time.monotonic() < self.next_look:
+            return
+        if self.terminal:
+            progress = self.progress or self.show()
+            progress.update(progress.task_ids[0], description=f"round {round:,}", completed=done, total=total)
+        else:
+            print(f"round {round:,}: {done:,} of {total:,} nodes done", file=sys.stderr, flush=True)
+            self.next_look = time.monotonic() + LINE_EVERY
 
     def show(self) -> "Progress":
         from rich.console import Console
@@ -53,8 +62,8 @@ class Bar(Observer):
 
 
 @contextmanager
-def progress_bar() -> Iterator[Bar]:
-    bar = Bar()
+def progress_bar(lines: bool = False) -> Iterator[Bar]:
+    bar = Bar(lines)
     try:
         yield bar
     finally:

@@ -4,15 +4,16 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from itertools import chain, groupby
 from operator import attrgetter
-from typing import Any
+from typing import Any, NamedTuple, Protocol
 
+from rumormill.coordinator.delivery import Parcel
 from rumormill.coordinator.emulation import Emulation, Observer
 from rumormill.coordinator.faults import Crash
 from rumormill.coordinator.host import Host
 from rumormill.node import RumorSet
 from rumormill.node.port import Link, Port
 
-from ..planning.job import Job
+from ..planning.binding import Binding
 from .frames import Record
 from .listing import Listing, listing_of, waiting_line
 from .messages import Memory
@@ -30,9 +31,24 @@ class Seen:
     links: int = 0
     finished: bool = False
     output: Any = None
+    stored_output: bytes | str = NO_STATE
     state: bytes | str = NO_STATE
     logs: int = 0
     taken: int = 0
+
+
+class Speech(NamedTuple):
+    """What one node says of the coming round. Of several, the least counts."""
+
+    silent: bool  # it calls nobody
+    uid: int
+    phase: Record
+    listing: Listing | None
+
+
+class Bound(Protocol):
+    @property
+    def binding(self) -> Binding: ...
 
 
 class Recorder(Observer):
@@ -40,7 +56,7 @@ class Recorder(Observer):
 
     wants_log = True
 
-    def __init__(self, job: Job, emit: Callable[[Record], None], messages: bool = True) -> None:
+    def __init__(self, job: Bound, emit: Callable[[Record], None], messages: bool = True) -> None:
         self.emit, self.program = emit, job.binding.program
         self.memory = Memory() if messages else None
         self.recorded = 0
@@ -68,7 +84,7 @@ class Recorder(Observer):
             if len(links := port.report.links) > (seen := self.of(port)).links:
                 self.links += [(port, link) for link in links[seen.links :]]
                 seen.links = len(links)
-        self.note_phase(emulation)
+        self.note_phase(self.speech(emulation))
 
     def failed(self, emulation: Emulation) -> None:
         """The round whose mail a node choked on is the one that a reader most wants."""
@@ -122,20 +138,22 @@ class Recorder(Observer):
         }
 
     def mail(self, emulation: Emulation) -> Record:
-        _, whole, parcels, log = emulation.passed
         mishaps = [
             [fate, *parcel[:3], arrival, bytes(parcel.packed) if self.memory else None]
-            for fate, parcel, arrival in log.mishaps
+            for fate, parcel, arrival in emulation.passed.log.mishaps
         ]
         if self.memory is None:
             return {"mishaps": mishaps}
-        post, round = emulation.host.post, emulation.round - 1
-        arrived = parcels + [post(u, v, round) for call in whole for u, v in emulation.model.arcs(call)]
-        arrived.sort(key=lambda parcel: parcel[:3])
+        arrived = sorted(self.arrived(emulation), key=lambda parcel: parcel[:3])
         messages: list[bytes | int] = []
         for sender, own in groupby(arrived, attrgetter("sender")):
             messages += self.memory.store(sender, [bytes(parcel.packed) for parcel in own])
         return {"mishaps": mishaps, "messages": messages}
+
+    def arrived(self, emulation: Emulation) -> list[Parcel]:
+        _, whole, parcels, _ = emulation.passed
+        post, round = emulation.host.post, emulation.round - 1
+        return parcels + [post(u, v, round) for call in whole for u, v in emulation.model.arcs(call)]
 
     def knowledge(self, ports: Iterable[Port]) -> Record:
         learnt, forgot, finished, halted = {}, {}, [], []
@@ -162,7 +180,9 @@ class Recorder(Observer):
             if (state := NO_STATE if report.state is None else store(report.state)) != seen.state:
                 seen.state = states[port.uid] = state
             if report.output is not seen.output:
-                seen.output, outputs[port.uid] = report.output, store(report.output)
+                seen.output = report.output
+                if (output := store(report.output)) != seen.stored_output:
+                    seen.stored_output = outputs[port.uid] = output
             if report.logs and len(report.logs) > seen.logs:
                 logs += [[round, port.uid, text(line)] for round, line in report.logs[seen.logs :]]
                 seen.logs = len(report.logs)
@@ -173,23 +193,27 @@ class Recorder(Observer):
         record = {"states": states, "outputs": outputs, "logs": logs, "requests": sorted(requests)}
         return {key: value for key, value in record.items() if value}
 
-    def note_phase(self, emulation: Emulation) -> None:
-        """The first honest caller speaks for the round. If nobody has woken, the last phase goes on."""
+    def speech(self, emulation: Emulation) -> Speech | None:
+        """The first honest caller speaks for the round, or else the first honest node that has run."""
         host = emulation.host
-        callers = (host.ports[uid] for uid, _ in emulation.placed)
-        parked = (port for port in chain(callers, host.ran) if port.task and port in host.barrier.tasks)
-        speaker = next((port for port in parked if port.uid not in emulation.setup.liars), None)
-        phase: dict[str, Any] = self.phase | {"slot": None}
-        phase.pop("listing", None)
-        if speaker is not None:
-            report, found = speaker.report, waiting_line(host.barrier.tasks[speaker], self.program)
-            listing, line = found or (listing_of(self.program) if self.program else self.listing, None)
-            phase = {
-                "phase": None if report.phase is None else text(report.phase),
-                "iteration": report.iteration,
-                "slot": report.slot if type(report.slot) is int else None,
-                "line": line,
-            }
-            if listing != self.listing:
-                self.listing, phase["listing"] = listing, list(listing)
-        self.phase = phase
+        callers = (host.ports[uid] for uid, _ in emulation.placed if uid in host.ports)
+        for silent, ports in (False, callers), (True, host.ran):
+            for port in ports:
+                if port.task and port in host.barrier.tasks and port.uid not in emulation.setup.liars:
+                    report, found = port.report, waiting_line(host.barrier.tasks[port], self.program)
+                    listing, line = found or (listing_of(self.program) if self.program else None, None)
+                    phase = {
+                        "phase": None if report.phase is None else text(report.phase),
+                        "iteration": report.iteration,
+                        "slot": report.slot if type(report.slot) is int else None,
+                        "line": line,
+                    }
+                    return Speech(silent, port.uid, phase, listing)
+        return None
+
+    def note_phase(self, speech: Speech | None) -> None:
+        """If nobody has woken, the last phase goes on."""
+        self.phase = dict(speech.phase) if speech else self.phase | {"slot": None}
+        self.phase.pop("listing", None)
+        if speech and speech.listing is not None and speech.listing != self.listing:
+            self.listing, self.phase["listing"] = speech.listing, list(speech.listing)

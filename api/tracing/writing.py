@@ -3,7 +3,7 @@
 import io
 import os
 import warnings
-from collections.abc import Hashable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from functools import partial
 from typing import BinaryIO
@@ -11,7 +11,6 @@ from typing import BinaryIO
 from rumormill.coordinator.collector import rare_collections
 from rumormill.coordinator.emulation import Emulation, open_emulation
 from rumormill.coordinator.faults.plans import unfolded
-from rumormill.coordinator.host import Host
 from rumormill.coordinator.loops import block_on
 from rumormill.coordinator.network import Label, Network
 from rumormill.coordinator.snapshot import Snapshot
@@ -59,10 +58,10 @@ class TraceWriter(Recorder):
     def __init__(self, job: Job, file: BinaryIO, name: str, messages: bool) -> None:
         super().__init__(job, lambda record: self.write(frame(record)), messages)
         self.file, self.name = file, name
-        self.host: Host | None = None
+        self.pending: Callable[[], Record] = dict  # what the nodes have done since the last record
 
     def settled(self, emulation: Emulation) -> None:
-        self.host = emulation.host
+        self.pending = partial(self.leftovers, emulation.host)
         super().settled(emulation)
 
     def write(self, data: bytes) -> None:
@@ -74,7 +73,7 @@ class TraceWriter(Recorder):
             raise TraceError(problem) from None
 
     def finish(self, ending: Record) -> None:
-        self.emit(ending | (self.leftovers(self.host) if self.host else {}))
+        self.emit(ending | self.pending())
 
 
 @contextmanager

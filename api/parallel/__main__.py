@@ -1,0 +1,42 @@
+"""What mpiexec starts for `workers=N`. The argument is the caller's folder."""
+
+import _thread
+import os
+import shutil
+import sys
+from contextlib import suppress
+from pathlib import Path
+
+import msgpack
+import trio
+
+from ..errors import OptionError
+from .world import join, lead_world
+
+
+def main(folder: Path) -> None:
+    try:
+        join()
+    except OptionError as error:
+        sys.exit(f"Error: {error}")
+    _thread.start_new_thread(leave_with_caller, (folder,))
+    order = (folder / "order").read_bytes()
+    with open(folder / "news", "wb") as news, suppress(KeyboardInterrupt):  # the caller has heard of it
+        shutil.rmtree(folder, ignore_errors=True)
+
+        def tell(everybodys: list[bytes]) -> None:
+            news.write(msgpack.packb(everybodys))
+            news.flush()
+
+        trio.run(lead_world, order, tell)
+
+
+def leave_with_caller(folder: Path) -> None:
+    while os.read(0, 1):
+        pass
+    shutil.rmtree(folder, ignore_errors=True)
+    os._exit(1)
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))

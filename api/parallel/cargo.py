@@ -1,0 +1,102 @@
+"""What passes between the caller and the ranks: an order with the user's code, and news in return.
+
+The classes that go out are numbered, so that what comes back is of the caller's own classes, not of copies.
+"""
+
+import io
+import linecache
+import pickle
+from collections.abc import Sequence
+from types import CodeType, TracebackType
+from typing import Any, NamedTuple
+
+import cloudpickle
+from tblib.pickling_support import pickle_exception, pickle_traceback
+
+from rumormill.coordinator.ranks.mail import remembering
+from rumormill.coordinator.setup import Setup
+from rumormill.coordinator.snapshot import Copy
+from rumormill.node.codec.packing import Remembering
+
+from ..errors import OptionError
+from ..planning.binding import Binding
+from ..planning.shipping import Packer
+
+
+class Order(NamedTuple):
+    setup: Setup
+    binding: Binding
+    shares: Sequence[int]
+    records: bool
+    messages: bool  # in the records
+    progress: bool
+    keep: bool  # whether anybody will look at the rumor sets and the links
+    path: list[str]  # the caller's sys.path, for imports inside a function
+
+
+class _Outward(Packer):
+    def __init__(self) -> None:
+        super().__init__()
+        self.sources: dict[str, list[str]] = {}  # a rank has no file for a notebook's cell
+
+    def reducer_override(self, value: Any) -> Any:
+        if type(value) is Remembering:
+            return remembering, (bytes(value), value.origins)
+        if type(value) is CodeType:
+            self.sources[value.co_filename] = linecache.getlines(value.co_filename)
+        return super().reducer_override(value)
+
+
+def shipped(order: Order) -> tuple[bytes, list[type]]:
+    """The order, its classes and its sources, for `unshipped`. The classes are also returned as they are."""
+    packer = _Outward()
+    try:
+        return packer.pack((order, packer.classes, packer.sources)), packer.classes
+    except Exception as error:
+        raise OptionError(
+            f"{order.binding.name} cannot be sent to other processes: {error}. It must not use an open file, "
+            "a lock or the like from outside itself, and no label or parameter may hold one."
+        ) from error
+
+
+class _Homeward(cloudpickle.Pickler):  # type: ignore[misc]
+    numbers: dict[type, int]
+
+    def reducer_override(self, value: Any) -> Any:
+        kind = type(value)
+        if kind is Remembering:
+            return remembering, (bytes(value), value.origins)
+        if kind is Copy:
+            return object.__new__, (Copy,), vars(value)
+        if kind is TracebackType:
+            return pickle_traceback(value)
+        if issubclass(kind, BaseException):
+            return pickle_exception(value)
+        if issubclass(kind, type) and value in self.numbers:
+            return _numbered, (self.numbers[value],)
+        return super().reducer_override(value)
+
+
+class _Arriving(pickle.Unpickler):
+    classes: Sequence[type]
+
+    def find_class(self, module: str, name: str) -> Any:
+        ours = (module, name) == (__name__, _numbered.__name__)
+        return self.classes.__getitem__ if ours else super().find_class(module, name)
+
+
+def _numbered(number: int) -> type:
+    raise NotImplementedError("only a name in a pickle, which `opened` looks up")
+
+
+def packed(value: object, numbers: dict[type, int]) -> bytes:
+    pickler = _Homeward(file := io.BytesIO())
+    pickler.numbers = numbers
+    pickler.dump(value)
+    return file.getvalue()
+
+
+def opened(data: bytes, classes: Sequence[type]) -> Any:
+    unpickler = _Arriving(io.BytesIO(data))
+    unpickler.classes = classes
+    return unpickler.load()

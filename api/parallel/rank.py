@@ -1,0 +1,219 @@
+"""What each rank does with an order: it plays its share, and sends the caller its news through rank 0."""
+
+import io
+import linecache
+import os
+import sys
+import time
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import redirect_stdout
+from dataclasses import replace
+from functools import partial
+from itertools import islice
+from math import inf
+from typing import Any, TypeAlias
+
+from trio.lowlevel import disable_ki_protection, enable_ki_protection
+
+from rumormill.coordinator.collector import rare_collections
+from rumormill.coordinator.emulation import Emulation, Observer, open_emulation
+from rumormill.coordinator.ranks.host import Lookout, RankHost
+from rumormill.coordinator.ranks.mail import Mail
+from rumormill.coordinator.ranks.team import Abandoned, Team
+from rumormill.coordinator.setup import Status
+from rumormill.coordinator.snapshot import Copy, Snapshot, Standing
+from rumormill.coordinator.watchdog import Watch
+from rumormill.node.codec.packing import Inert
+
+from ..errors import NodeFailure, RumormillError, TimeLimit
+from ..planning.shipping import unshipped
+from ..tracing.values import restore, store
+from ..words import plain
+from . import cargo
+from .records import PartRecorder
+
+Tell: TypeAlias = Callable[[list[bytes]], None]  # takes the news of each rank
+
+PAGE = 64  # nodes
+BATCH = 1 << 20  # bytes of pages that a rank sends at once
+GRACE = 10.0  # seconds for which a rank that must stop waits for one that cannot
+
+
+@enable_ki_protection
+async def take_part(team: Team, shipped: bytes, tell: Tell) -> None:
+    """Whatever goes wrong, all ranks come to the end of this together, and the caller hears why."""
+    rank, failure = Rank(team, tell), None
+    with warnings.catch_warnings(record=True) as caught, redirect_stdout(rank.printed):
+        warnings.simplefilter("default")
+        try:
+            await rank.play(shipped)
+        except BaseException as error:
+            failure = rank.failure = error
+    unaware = team.regroup(failed=failure is not None)
+    if failure is not None and not isinstance(failure, Abandoned):
+        rank.report(failure, unaware)
+    if (recorder := rank.recorder) and recorder.host:
+        rank.news["leftovers"] = recorder.leftovers(recorder.host)
+    rank.news["warnings"] = [(str(w.message), w.category, w.filename, w.lineno) for w in caught]
+    rank.news["last"] = True
+    rank.send()
+    team.while_waiting = lambda: None
+
+
+class Rank(Observer):
+    def __init__(self, team: Team, tell: Tell) -> None:
+        self.team, self.tell = team, tell
+        self.news: dict[str, Any] = {}
+        self.stdout, self.printed = sys.stdout, io.StringIO()
+        self.mail = Mail(())
+        self.order: cargo.Order | None = None
+        self.recorder: PartRecorder | None = None
+        self.watch: Watch | None = None
+        self.failure: BaseException | None = None
+        self.next_look, self.last_moment = 0.0, inf
+        team.sent, team.while_waiting = 0, self.mind_the_time
+
+    @disable_ki_protection
+    async def play(self, shipped: bytes) -> None:
+        self.news["pid"] = os.getpid()
+        self.send()
+        with unshipped(shipped) as (order, classes, sources):
+            sys.path += [folder for folder in order.path if folder not in sys.path]
+            linecache.cache.update({file: (0, None, lines, file) for file, lines in sources.items() if lines})
+            self.order, self.mail = order, Mail(classes)
+            with rare_collections(len(order.shares) // self.team.size):
+                self.hand_over(order, *await self.emulate(order))
+
+    async def emulate(self, order: cargo.Order) -> tuple[Status, Standing]:
+        owner = dict(zip(order.setup.network.neighbors, order.shares, strict=True))
+        if order.records:
+            self.recorder = PartRecorder(order, self.news, first=not self.team.rank)
+        observers: list[Observer] = [lookout := Lookout(), *filter(None, [self.recorder]), self]
+        hosted = partial(RankHost, self.team, owner, self.mail)
+        async with open_emulation(order.setup, observers, hosted) as emulation:
+            status = await emulation.run()
+            self.news["over"] = True  # so the time limit is, too
+            self.send()
+            return status, emulation.standing()._replace(calls=lookout.calls)
+
+    def waking(self, emulation: Emulation) -> None:
+        if self.watch is None:
+            self.watch, self.news["begun"] = emulation.watch, True
+            self.send()
+
+    def settled(self, emulation: Emulation) -> None:
+        if (now := time.monotonic()) > self.next_look:
+            self.news["round"] = emulation.round
+            if self.order and self.order.progress:
+                done = emulation.host.count_done(emulation.setup.ending.rule == "goal")
+                self.news["progress"] = done, len(emulation.survivors)
+            self.next_look = time.monotonic() + max(0.1, 50 * (time.monotonic() - now))
+        self.send()
+
+    def send(self) -> None:
+        if text := self.printed.getvalue():
+            self.news["printed"] = text
+        everybodys = self.team.gather(self.packed(self.news) if self.news else b"")
+        self.news.clear()
+        self.printed.seek(0)
+        self.printed.truncate()
+        if any(everybodys):
+            with redirect_stdout(self.stdout):
+                self.tell(everybodys)
+
+    def packed(self, value: object) -> bytes:
+        return cargo.packed(value, self.mail.numbers)
+
+    # The end.
+
+    def hand_over(self, order: cargo.Order, status: Status, end: Standing) -> None:
+        """The large things go page by page, so that no process has them all."""
+        rumors, links, goal = end.shown.rumors, end.shown.links, end.goal
+        lacking: list[int] = []
+        if goal and status != "complete":
+            lacking = [uid for uid in rumors if uid in end.survivors and goal.lacks(uid, rumors[uid])]
+        most = None if order.keep else PAGE  # a verdict names the first few that lack anything
+        pages = self.pages(
+            most,
+            missing=((uid, goal.lacks(uid, rumors[uid])) for uid in lacking if goal),
+            rumors=rumors.items(),
+            links=((uid, tuple(map(tuple, links.get(uid, ())))) for uid in rumors),
+        )
+        while self.team.any(batch := list(_up_to(BATCH, pages))):
+            self.news["pages"] = batch
+            self.send()
+        shown = replace(end.shown, rumors={}, links={})
+        try:
+            share = self.packed(shown)
+        except Exception:
+            share = self.packed(self.with_stand_ins(shown))
+        self.news["share"] = share, end.calls, lacking, self.team.sent
+        if not self.team.rank:  # the coordinator's own part is the same on all
+            struck = [(order.setup.faults.index(fault), count) for fault, count in end.struck.items()]
+            dead = order.setup.network.neighbors.keys() - end.survivors
+            self.news["end"] = status, end.round, end.settled, dead, end.down, struck, end.severed
+
+    def pages(
+        self, most: int | None, **headings: Iterable[tuple[int, Any]]
+    ) -> Iterator[tuple[str, int, bytes]]:
+        for heading, entries in headings.items():
+            rest = islice(entries, most)
+            while page := dict(islice(rest, PAGE)):
+                yield heading, next(iter(page)), self.packed(page)
+
+    def with_stand_ins(self, shown: Snapshot) -> Snapshot:
+        """What cannot leave this process is given as a trace would give it."""
+        for uid, output in shown.outputs.items():
+            if problem := self.problem_with(output):
+                warnings.warn(
+                    f"an output cannot be sent from its rank ({problem}), so a description stands for it.",
+                    RuntimeWarning,
+                    stacklevel=1,
+                )
+                shown.outputs[uid] = restore(store(output))
+        copy: Copy
+        for copy in [*shown.states.values(), *shown.disks.values()]:
+            if problem := self.problem_with(copy):
+                copy.packed, copy.value = copy.packed and Inert(copy.packed), None
+                copy.problem = None if copy.packed else problem
+        return shown
+
+    def problem_with(self, value: object) -> str | None:
+        try:
+            self.packed(value)
+        except Exception as error:
+            return str(error)
+        return None
+
+    def report(self, failure: BaseException, unaware: bool) -> None:
+        """Of several failures the caller raises the least, which is the one that one process would meet."""
+        uid = None
+        if isinstance(failure, NodeFailure) and self.order:
+            uid = self.order.setup.network.uids.get(failure.node)
+        if self.problem_with(failure) and (cause := failure.__cause__):
+            failure.__cause__, failure.__context__ = _described(cause), None
+        if self.problem_with(failure):
+            failure = _described(failure)
+        self.news["failure"] = (not unaware, not isinstance(failure, KeyboardInterrupt), uid), failure
+
+    def mind_the_time(self) -> None:
+        """A rank may be held in compiled code, which nothing can interrupt. Then MPI has to end them all."""
+        reason = (self.watch and self.watch.reason) or self.failure
+        if isinstance(reason, KeyboardInterrupt | TimeLimit):
+            self.last_moment = min(self.last_moment, time.monotonic() + GRACE + self.team.rank / 2)
+            if time.monotonic() > self.last_moment:
+                late = isinstance(reason, TimeLimit)
+                print(plain(f"Error: {reason}" if late else "Interrupted."), file=sys.stderr, flush=True)
+                self.team.comm.Abort(1 if late else 130)
+
+
+def _described(error: BaseException) -> BaseException:
+    return RumormillError(f"{type(error).__name__}: {error}").with_traceback(error.__traceback__)
+
+
+def _up_to(size: int, pages: Iterator[tuple[str, int, bytes]]) -> Iterator[Sequence[Any]]:
+    for page in pages:
+        yield page
+        if (size := size - len(page[2])) <= 0:
+            return

@@ -1,0 +1,185 @@
+"""`workers=N`: has mpiexec start the ranks on this machine, and follows them until the last has gone.
+
+The order lies in a private folder, and rank 0 writes the news to a named pipe beside it. The ranks have a
+session of their own, so a terminal's Ctrl-C reaches the caller alone.
+"""
+
+import codecs
+import os
+import shlex
+import shutil
+import signal
+import subprocess
+import sys
+import sysconfig
+import tempfile
+import time
+from contextlib import ExitStack, suppress
+from importlib import metadata
+from math import inf
+from pathlib import Path
+from typing import IO, Any, Protocol
+
+import msgpack
+import trio
+from trio.lowlevel import enable_ki_protection
+
+from ..errors import OptionError, RumormillError, TimeLimit
+from .sharing import EXTRA
+from .world import COUNT
+
+GRACE = 4.0  # seconds in which ranks that must stop can still say where they were
+ON_THIS_MACHINE = {
+    "UCX_TLS": "self,sm",  # shared memory, and no ports
+    "HYDRA_LAUNCHER": "fork",
+    "HYDRA_RMK": "user",  # within a Slurm job, it would spread to the job's other machines
+    "OMPI_MCA_btl": "^tcp",
+    "OMPI_MCA_rmaps_base_oversubscribe": "1",
+    "OMPI_MCA_hwloc_base_binding_policy": "none",
+    "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
+    "PRTE_MCA_hwloc_default_binding_policy": "none",
+}
+
+
+class Listener(Protocol):
+    @property
+    def round(self) -> int: ...
+    def hear(self, everybodys: list[bytes]) -> None: ...
+    def said(self, key: str) -> list[Any]: ...
+    def failure(self) -> BaseException | None: ...
+
+
+@enable_ki_protection
+async def lead_workers(count: int, order: bytes, caller: Listener, time_limit: float | None) -> None:
+    with ExitStack() as stack:
+        workers = Workers(count, order, caller, stack)
+        try:
+            await workers.follow((time_limit or inf) + GRACE)
+        except KeyboardInterrupt:
+            if workers.interrupt():
+                with trio.move_on_after(GRACE):
+                    await workers.follow(inf)
+            if isinstance(caller.failure(), KeyboardInterrupt):  # that one names the place
+                return
+            raise
+        if caller.said("last"):
+            return
+        if workers.process.poll() is None:
+            raise TimeLimit(None, caller.round, f"the run has passed its time limit of {time_limit:g} s.")
+        if caller.said("pid"):
+            raise RumormillError(
+                f"a worker process was killed or has crashed, in round {caller.round} or soon after. If the "
+                "system has killed it, the likely cause is a lack of memory."
+            )
+        raise RumormillError(f"{workers.launcher[0]} could not start the workers. {workers.output()}".strip())
+
+
+class Workers:
+    def __init__(self, count: int, order: bytes, caller: Listener, stack: ExitStack) -> None:
+        self.caller, self.launcher = caller, launcher()
+        folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="rumormill-")))
+        (folder / "order").write_bytes(order)
+        os.mkfifo(folder / "news")
+        self.pipe = os.open(
+            folder / "news", os.O_RDWR | os.O_NONBLOCK
+        )  # with a writer, it never reads as ended
+        stack.callback(os.close, self.pipe)
+        self.news = msgpack.Unpacker(max_buffer_size=0)
+        self.out, self.err = (stack.enter_context((folder / name).open("w+b")) for name in ("out", "err"))
+        self.decoder, self.shown = codecs.getincrementaldecoder("utf-8")("replace"), 0
+        program = [sys.executable, "-P", "-m", str(__package__), str(folder)]
+        told = {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)), COUNT: str(count)}
+        try:
+            self.process = subprocess.Popen(
+                [*self.launcher, "-n", str(count), *program],
+                stdin=subprocess.PIPE,  # it closes if the caller dies, and then rank 0 leaves
+                stdout=self.out,
+                stderr=self.err,
+                env=ON_THIS_MACHINE | dict(os.environ) | told,
+                start_new_session=True,
+            )
+        except OSError as error:
+            raise OptionError(f"cannot start {self.launcher[0]}: {error.strerror}.") from None
+        stack.callback(self.stop)
+
+    async def follow(self, seconds: float) -> None:
+        """Until the launcher has ended, or the rounds have taken so long."""
+        deadline = inf
+        while time.monotonic() < deadline:
+            ended = self.process.poll() is not None
+            with trio.move_on_after(0 if ended else 0.005 if self.caller.said("last") else 0.1):
+                await trio.lowlevel.wait_readable(self.pipe)
+            with suppress(BlockingIOError):
+                while self.read() and ended:
+                    pass
+            self.show_errors()
+            if ended:
+                if self.caller.said("last"):  # what a node's own subprocess or compiled code has written
+                    print(self.output(), end="")
+                return
+            if self.caller.said("over"):
+                deadline = inf
+            elif self.caller.said("begun"):
+                deadline = min(deadline, time.monotonic() + seconds)
+
+    def read(self) -> bool:
+        self.news.feed(data := os.read(self.pipe, 1 << 20))
+        for everybodys in self.news:
+            self.caller.hear(everybodys)
+        return bool(data)
+
+    def show_errors(self) -> None:
+        if data := _from(self.err, self.shown):
+            self.shown += len(data)
+            print(self.decoder.decode(data), end="", file=sys.stderr, flush=True)
+
+    def output(self) -> str:
+        return _from(self.out, 0).decode(errors="replace")
+
+    def interrupt(self) -> bool:
+        """Says whether there is anybody to wait for."""
+        ranks = [] if self.caller.said("last") or self.process.poll() is not None else self.caller.said("pid")
+        for pid in ranks:
+            with suppress(ProcessLookupError):
+                os.kill(pid, signal.SIGINT)
+        return bool(ranks)
+
+    def stop(self) -> None:
+        """The launcher ends the others when one rank has gone, and waits for them."""
+        process = self.process
+        if process.poll() is None and not self.caller.said("last"):
+            for pid in self.caller.said("pid"):
+                with suppress(ProcessLookupError):
+                    os.kill(pid, signal.SIGKILL)
+            if not self.caller.said("pid"):
+                process.terminate()
+        if process.stdin:
+            process.stdin.close()
+        with suppress(subprocess.TimeoutExpired):
+            process.wait(2)
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(process.pid, signal.SIGKILL)
+        process.wait()
+
+
+def launcher() -> list[str]:
+    """MPICH's gforker opens no ports. The wheel's is found even if its folder is not on the PATH."""
+    if not hasattr(os, "mkfifo"):
+        raise OptionError(
+            "workers= (--workers) needs Linux or macOS. Here, use mpiexec with mpi=True (--mpi)."
+        )
+    if given := os.environ.get("MPIEXEC"):
+        return shlex.split(given)
+    folders = [sysconfig.get_path("scripts"), *os.get_exec_path()]
+    with suppress(metadata.PackageNotFoundError):
+        files = metadata.files("mpich") or ()
+        folders[:0] = [os.path.dirname(file.locate()) for file in files if file.name == "mpiexec.gforker"]
+    for folder in folders:
+        for name in "mpiexec.gforker", "mpiexec":
+            if found := shutil.which(name, path=folder):
+                return [os.path.normpath(found)]
+    raise OptionError(f"there is no mpiexec. workers= (--workers) {EXTRA}")
+
+
+def _from(file: IO[bytes], start: int) -> bytes:
+    return os.pread(file.fileno(), os.fstat(file.fileno()).st_size - start, start)

@@ -1,0 +1,100 @@
+"""`mpi=True`: mpiexec has started this program on every rank. Rank 0 goes on with it, and the rest serve."""
+
+import atexit
+import os
+import signal
+import sys
+import threading
+import traceback
+from collections.abc import Awaitable, Callable
+from functools import cache, partial
+from typing import TYPE_CHECKING, NoReturn
+
+from trio.lowlevel import enable_ki_protection
+
+from rumormill.coordinator.loops import block_on
+
+from ..errors import OptionError
+
+if TYPE_CHECKING:
+    from rumormill.coordinator.ranks.team import Team
+
+    from .rank import Tell
+
+COUNT = "RUMORMILL_WORKERS"
+LAUNCHED = (
+    COUNT,
+    "OMPI_COMM_WORLD_SIZE",
+    "PMI_SIZE",
+    "SLURM_STEP_NUM_TASKS",
+)  # how launchers say how many they start
+
+
+@cache
+def join() -> tuple["Team", int]:
+    """The ranks, and how many are on this machine. Only rank 0 returns."""
+    try:
+        from mpi4py import MPI
+    except (ImportError, RuntimeError) as error:
+        raise OptionError(
+            f"mpi4py finds no MPI. Load your cluster's, or pip install mpich. It says: {error}"
+        ) from None
+    from rumormill.coordinator.ranks.team import Team
+
+    team = Team()
+    started = next((int(os.environ[name]) for name in LAUNCHED if name in os.environ), 1)
+    if team.size == 1 < started:
+        raise OptionError(
+            f"{started} processes were started, but each is alone in its MPI, {MPI.get_vendor()[0]}. Start "
+            "them with that MPI's own mpiexec, or name the launcher's library in MPI4PY_LIBMPI."
+        )
+    here = team.comm.Split_type(MPI.COMM_TYPE_SHARED).Get_size()
+    if team.rank:
+        _serve(team)
+        MPI.Finalize()
+        os._exit(0)  # no `except` or `finally` of the program is for this rank
+    atexit.register(team.broadcast)  # an empty order sends them home
+    return team, here
+
+
+@enable_ki_protection
+async def lead_world(order: bytes, tell: "Tell") -> None:
+    from .rank import take_part
+
+    team, _ = join()
+    await take_part(team, team.broadcast(order), tell)
+
+
+def _serve(team: "Team") -> None:
+    from .rank import take_part
+
+    try:
+        _on_ctrl_c(signal.SIG_IGN)  # between runs it is for rank 0 to decide
+        while order := team.broadcast():
+            _on_ctrl_c(signal.default_int_handler)
+            done: list[bool] = []
+            try:
+                block_on(partial(_noting, partial(take_part, team, order, print), done))
+            except KeyboardInterrupt:  # Trio may have kept it until the run was over
+                if not done:
+                    raise
+            _on_ctrl_c(signal.SIG_IGN)
+    except BaseException as error:
+        _abort(team, error)
+
+
+@enable_ki_protection
+async def _noting(work: Callable[[], Awaitable[None]], done: list[bool]) -> None:
+    await work()
+    done.append(True)
+
+
+def _abort(team: "Team", error: BaseException) -> NoReturn:
+    interrupted = isinstance(error, KeyboardInterrupt)
+    print("Interrupted." if interrupted else traceback.format_exc(), file=sys.stderr, flush=True)
+    team.comm.Abort(130 if interrupted else 2)
+
+
+def _on_ctrl_c(handler: "signal._HANDLER") -> None:
+    if threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGINT, handler)

@@ -1,0 +1,204 @@
+"""The host of one rank's share of the nodes.
+
+All ranks make the same calls of it in the same order, so its methods may be collective. A rank hears only of
+the calls that touch its own nodes, except in the rounds in which a fault or a recorder has to see them all.
+"""
+
+from collections.abc import Collection, Iterable, Mapping
+from itertools import chain, islice
+from typing import Any
+
+import trio
+
+from rumormill.errors import RuleViolation
+from rumormill.node import RumorSet
+from rumormill.node.port import MUTABLE, Letters
+from rumormill.node.rumors import _single
+from rumormill.node.wire import UnknownClass, pack, unpack
+
+from ..delivery import Call, Parcel, deliver_parcels, packed_message
+from ..emulation import Emulation, Observer
+from ..faults import Loss
+from ..goal import Goal
+from ..host import Host, Posts
+from ..network import Adjacency
+from ..setup import Setup
+from .mail import Mail
+from .team import Abandoned, Team
+
+BALLS_AT_ONCE = 256
+
+
+class Lookout(Observer):
+    """Tells the host how much the coordinator must see, and counts the calls of the host's own nodes."""
+
+    calls = 0
+
+    def waking(self, emulation: Emulation) -> None:
+        host, faults = emulation.host, emulation.faults
+        assert isinstance(host, RankHost)
+        self.calls += len([u for u, _ in emulation.passed.placed if u in host.ports])
+        coming = (piece.fault for piece in faults.starts.get(emulation.round, ()))
+        host.sees_all = bool(faults.log or faults.losses or faults.on_messages or faults.queues) or any(
+            isinstance(fault, Loss) or fault.stage is not None for fault in coming
+        )
+
+
+class RankHost(Host):
+    def __init__(
+        self, team: Team, owner: Mapping[int, int], mail: Mail, setup: Setup, nursery: trio.Nursery
+    ) -> None:
+        super().__init__(setup, nursery, [uid for uid, rank in owner.items() if rank == team.rank])
+        self.team, self.owner, self.mail = team, owner, mail
+        self.sees_all = True
+
+    # Lives.
+
+    def revive(self, uids: Iterable[int], round: int) -> None:
+        super().revive(filter(self.ports.__contains__, uids), round)
+
+    def crash(self, uids: Collection[int], wiped: Collection[int], round: int) -> None:
+        super().crash(self.ports.keys() & uids, wiped, round)
+        if wiped:  # a disk that cannot be copied comes before anything else in this round, on any rank
+            self.team.any(False)
+
+    def ask(self, uid: int, number: int, round: int, value: bytes) -> None:
+        if uid in self.ports:
+            super().ask(uid, number, round, value)
+
+    # A round.
+
+    def pooled(self, posts: Posts) -> Posts:
+        if posts.failure:
+            return posts
+        team, ports = self.team, self.ports
+        if self.sees_all:
+            parts = [self.mail.packed([list(chain.from_iterable(posts.calls)), posts.halted])] * team.size
+        else:
+            crossing: list[list[int]] = [[] for _ in range(team.size)]
+            for call in [call for call in posts.calls if call[1] not in ports]:
+                crossing[self.owner[call[1]]] += call
+            parts = [self.mail.packed([calls, posts.halted]) for calls in crossing]
+        try:
+            news = self._swap(parts)
+        except Abandoned as failure:
+            return Posts([], [], failure)
+        for flat, halted in news:
+            posts.calls.extend(zip(flat[::2], flat[1::2], strict=True))
+            posts.halted.extend(halted)
+        if self.sees_all:
+            posts.calls.sort()
+        return posts
+
+    def post(self, sender: int, receiver: int, round: int) -> Parcel:
+        """Of another rank's message the faults need only the address. That rank keeps it until it is due."""
+        if sender in self.ports:
+            return super().post(sender, receiver, round)
+        return Parcel(sender, receiver, round, b"", 0)
+
+    def weigh(self, arcs: Iterable[Call], round: int) -> None:
+        super().weigh((arc for arc in arcs if arc[0] in self.ports), round)
+
+    def deliver(self, calls: list[Call], parcels: list[Parcel], round: int) -> None:
+        ports = self.ports
+        inner = [call for call in calls if call[0] in ports and call[1] in ports]
+        leaving = [call for call in calls if call[1] not in ports and call[0] in ports]
+        coming = [call for call in calls if call[0] not in ports and call[1] in ports]
+        if self.model.both_ways:
+            leaving, coming = leaving + [(v, u) for u, v in coming], coming + [(v, u) for u, v in leaving]
+        arrived = [each for each in parcels if each.sender in ports and each.receiver in ports]
+        letters: dict[int, Any] = {}
+        for their_letters, their_parcels in self._swap(self._outgoing(leaving, parcels, round - 1)):
+            letters.update({letter[0]: letter for letter in their_letters})
+            arrived += map(Parcel._make, their_parcels)
+        try:
+            deliver_parcels(arrived, ports, self.traffic)
+            self._deliver_letters(coming, letters)
+        except UnknownClass as error:
+            raise RuleViolation(
+                None, round - 1, f"a message cannot be read on its receiver's rank: {error}"
+            ) from None
+        self.model.deliver(inner, ports, self.traffic)
+        with_mail = chain((v for _, v in chain(inner, coming)), (each.receiver for each in arrived))
+        self.woken = self.barrier.roused(round, map(ports.__getitem__, with_mail))
+
+    def _outgoing(self, arcs: list[Call], parcels: list[Parcel], round: int) -> list[bytes]:
+        """For each rank: each sender's message once, and the messages that are for one receiver."""
+        ports, owner = self.ports, self.owner
+        letters: list[dict[int, list[Any]]] = [{} for _ in range(self.team.size)]
+        singles = [each for each in parcels if each.sender in ports and each.receiver not in ports]
+        for u, v in arcs:
+            port = ports[u]
+            if type(port.call) is Letters:
+                singles.append(self.post(u, v, round))
+                self.traffic.add(0, 0, len(singles[-1].packed))
+            else:
+                letters[owner[v]][u] = [u, packed_message(port), port.carried, port.message is not MUTABLE]
+        addressed: list[list[Any]] = [[] for _ in letters]
+        for each in singles:
+            addressed[owner[each.receiver]].append(list(each))
+        return [self.mail.packed([list(a.values()), b]) for a, b in zip(letters, addressed, strict=True)]
+
+    def _deliver_letters(self, arcs: list[Call], letters: dict[int, Any]) -> None:
+        ports = self.ports
+        shared: dict[int, tuple[int, Any]] = {}  # decoded once, since nobody can change them
+        size = rumors = 0
+        for u, v in arcs:
+            if u in letters:  # or else it came as a parcel
+                _, packed, carried, immutable = letters[u]
+                port = ports[v]
+                letter = shared.get(u) or (u, unpack(packed, False, port.task))
+                if immutable:
+                    shared[u] = letter
+                port.inbox.append(letter)
+                size += len(packed)
+                rumors += carried
+        self.traffic.add(size, rumors, max((len(letter[1]) for letter in letters.values()), default=0))
+
+    def _swap(self, parts: list[bytes]) -> list[Any]:
+        """What the other ranks have for this one."""
+        parts[self.team.rank] = b""
+        return [self.mail.unpacked(data) for data in self.team.exchange(parts) if data]
+
+    # How things stand.
+
+    def aim(self, survivors: Adjacency) -> Goal | None:
+        setup, base = self.setup, self.network.base
+        goal = None if setup.k is None else Goal(survivors, setup.k, setup.source, base, self._balls)
+        self.watch_for(goal, [uid for uid in self.ports if uid in survivors])
+        return goal
+
+    def _balls(self, graph: Adjacency, k: int) -> dict[int, RumorSet]:
+        """Who is within k hops of each of this rank's nodes. Other ranks' balls pass by, a few at a time."""
+        team = self.team
+        within = {uid: _single(uid, self.network.base(uid)) for uid in self.ports if uid in graph}
+        grown = dict(within)
+        for _ in range(k):
+            before, waiting = dict(within), iter(grown.items())
+            while team.any(batch := list(islice(waiting, BALLS_AT_ONCE))):
+                parts: list[list[tuple[int, RumorSet]]] = [[] for _ in range(team.size)]
+                for entry in batch:
+                    for rank in {self.owner[v] for v in graph[entry[0]]}:
+                        parts[rank].append(entry)
+                own, parts[team.rank] = parts[team.rank], []
+                for uid, ball in chain(own, *map(unpack, team.exchange([pack(part)[0] for part in parts]))):
+                    for v in within.keys() & graph[uid]:
+                        within[v] |= ball
+            grown = {uid: ball for uid, ball in within.items() if ball is not before[uid]}
+            if not team.any(grown):
+                break
+        return within
+
+    def finished(self) -> bool:
+        return not self.team.any(not super().finished())
+
+    def satisfied(self) -> bool:
+        return not self.team.any(not super().satisfied())
+
+    def idle(self) -> bool:
+        return not self.team.any(not super().idle())
+
+    def timed_out(self) -> tuple[int, int] | None:
+        own = super().timed_out()
+        others = self._swap([self.mail.packed(list(own or ()))] * self.team.size)
+        return min(filter(None, [own, *others]), default=None)
