@@ -111,7 +111,7 @@ class Caller:
 
     def ending(self) -> tuple[Status, Standing]:
         [(status, round, settled, dead, down, struck, severed)] = self.said("end")
-        packed, calls, lacking, _ = zip(*self.said("share"), strict=True)
+        packed, calls, lacking = zip(*self.said("share"), strict=True)
         graph, read = self.setup.network.neighbors, self.store.read
         shown = _united([cargo.opened(data, self.classes) for data in packed])
         vars(shown).update(

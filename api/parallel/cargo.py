@@ -6,7 +6,9 @@ The classes that go out are numbered, so that what comes back is of the caller's
 import io
 import linecache
 import pickle
-from collections.abc import Sequence
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from types import CodeType, TracebackType
 from typing import Any, NamedTuple
 
@@ -20,7 +22,7 @@ from rumormill.node.codec.packing import Remembering
 
 from ..errors import OptionError
 from ..planning.binding import Binding
-from ..planning.shipping import Packer
+from ..planning.shipping import Packer, unshipped
 
 
 class Order(NamedTuple):
@@ -37,6 +39,7 @@ class Order(NamedTuple):
 class _Outward(Packer):
     def __init__(self) -> None:
         super().__init__()
+        self.names: list[str] = []  # of the classes. cloudpickle keeps only their last part
         self.sources: dict[str, list[str]] = {}  # a rank has no file for a notebook's cell
 
     def reducer_override(self, value: Any) -> Any:
@@ -44,19 +47,32 @@ class _Outward(Packer):
             return remembering, (bytes(value), value.origins)
         if type(value) is CodeType:
             self.sources[value.co_filename] = linecache.getlines(value.co_filename)
-        return super().reducer_override(value)
+        recipe = super().reducer_override(value)
+        if self.classes and self.classes[-1] is value:
+            self.names.append(value.__qualname__)
+        return recipe
 
 
 def shipped(order: Order) -> tuple[bytes, list[type]]:
-    """The order, its classes and its sources, for `unshipped`. The classes are also returned as they are."""
+    """The order for `received`, and the classes that go with it."""
     packer = _Outward()
     try:
-        return packer.pack((order, packer.classes, packer.sources)), packer.classes
+        return packer.pack((order, packer.classes, packer.names, packer.sources)), packer.classes
     except Exception as error:
         raise OptionError(
             f"{order.binding.name} cannot be sent to other processes: {error}. It must not use an open file, "
             "a lock or the like from outside itself, and no label or parameter may hold one."
         ) from error
+
+
+@contextmanager
+def received(data: bytes) -> Iterator[tuple[Order, list[type]]]:
+    with unshipped(data) as (order, classes, names, sources):
+        for cls, name in zip(classes, names, strict=True):
+            cls.__qualname__ = name
+        sys.path += [folder for folder in order.path if folder not in sys.path]
+        linecache.cache.update({file: (0, None, lines, file) for file, lines in sources.items() if lines})
+        yield order, classes
 
 
 class _Homeward(cloudpickle.Pickler):  # type: ignore[misc]

@@ -1,7 +1,6 @@
 """What each rank does with an order: it plays its share, and sends the caller its news through rank 0."""
 
 import io
-import linecache
 import os
 import sys
 import time
@@ -27,7 +26,6 @@ from rumormill.coordinator.watchdog import Watch
 from rumormill.node.codec.packing import Inert
 
 from ..errors import NodeFailure, RumormillError, TimeLimit
-from ..planning.shipping import unshipped
 from ..tracing.values import restore, store
 from ..words import plain
 from . import cargo
@@ -78,9 +76,7 @@ class Rank(Observer):
     async def play(self, shipped: bytes) -> None:
         self.news["pid"] = os.getpid()
         self.send()
-        with unshipped(shipped) as (order, classes, sources):
-            sys.path += [folder for folder in order.path if folder not in sys.path]
-            linecache.cache.update({file: (0, None, lines, file) for file, lines in sources.items() if lines})
+        with cargo.received(shipped) as (order, classes):
             self.order, self.mail = order, Mail(classes)
             with rare_collections(len(order.shares) // self.team.size):
                 self.hand_over(order, *await self.emulate(order))
@@ -93,7 +89,7 @@ class Rank(Observer):
         hosted = partial(RankHost, self.team, owner, self.mail)
         async with open_emulation(order.setup, observers, hosted) as emulation:
             status = await emulation.run()
-            self.news["over"] = True  # so the time limit is, too
+            self.news |= {"over": True, "sent": self.team.sent}
             self.send()
             return status, emulation.standing()._replace(calls=lookout.calls)
 
@@ -148,7 +144,7 @@ class Rank(Observer):
             share = self.packed(shown)
         except Exception:
             share = self.packed(self.with_stand_ins(shown))
-        self.news["share"] = share, end.calls, lacking, self.team.sent
+        self.news["share"] = share, end.calls, lacking
         if not self.team.rank:  # the coordinator's own part is the same on all
             struck = [(order.setup.faults.index(fault), count) for fault, count in end.struck.items()]
             dead = order.setup.network.neighbors.keys() - end.survivors
