@@ -22,7 +22,8 @@ from .unpacking import read_within_limit
 
 # What downloads hold beside the graph. meta, ent and rel are KONECT's, and the labels Network Repository's.
 _BESIDE = re.compile(
-    r"(.*/)?(__MACOSX/.*|\.[^/]*|(read_?me|licen[cs]e|copying|citation|changelog)([._-][^/]*)?|(meta|ent|rel)\.[^/]*"
+    r"(.*/)?(__MACOSX/.*|\.[^/]*|(read[ _]?me|licen[cs]e|copying|citation|changelog)([._-][^/]*)?"
+    r"|(meta|ent|rel)\.[^/]*"
     r"|[^/]*\.(html?|md|pdf|png|jpe?g|svg|bib|py|(node|link|graph)_(labels|attrs|idx))|thumbs\.db)",
     re.I,
 )
@@ -45,9 +46,7 @@ class Archive:
 
     def candidates(self) -> list[str]:
         """Those that could be a graph, going by their names."""
-        return [name for name in self.members if self.sheets or not _BESIDE.fullmatch(name)] or [
-            *self.members
-        ]
+        return [name for name in self.members if not _BESIDE.fullmatch(name)] or [*self.members]
 
     def named(self, wanted: str) -> str:
         """The folders in front of a name may be left out."""

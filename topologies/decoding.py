@@ -103,7 +103,7 @@ def _remedy(data: bytes) -> str:
     ):
         return " Some of its lines are UTF-8: save all of it in one encoding."
     found: dict[str, str] = {}
-    for name in ("utf-8", "cp1250", "cp1251", "mac-roman", "gbk", "shift-jis"):
+    for name in ("utf-8", "cp1250", "cp1251", "mac-roman", "gbk", "shift-jis", "cp949"):
         if (text := _text(data, name)) and not _CONTROL.search(text):
             word = re.search(r"\w{0,20}[^\0-\x7f]\w*|\Z", text)
             found.setdefault(word[0] if word else "", name)

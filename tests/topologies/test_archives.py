@@ -98,7 +98,7 @@ def test_the_size_limit_holds_for_all_members_together(refusal, monkeypatch, pac
 
 def test_a_sheet_is_read_as_a_table(read, refusal):
     rows = [["Survey"], [], [None, "From", "To", "km"], [None, "Doe, J", 7.0, 1.5], [None, 7, "a;b", 2]]
-    data = workbook(Nodes=[["Id", "Label"], [1, "Oslo"]], Links=rows, Empty=[])
+    data = workbook(Nodes=[["Id", "Label"], [1, "Oslo"]], Links=rows, Empty=[], Readme=[["Our", "links"]])
     for content in (data, zipped({"a.xlsx": data})):
         topology = read(content, attributes=True)
         assert [*topology.graph.edges(data="km")] == [("Doe, J", "7", 1.5), ("7", "a;b", 2)]

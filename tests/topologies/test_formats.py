@@ -132,6 +132,7 @@ FAULTS = [
     ("a.json", '[{"name": "Ann", "age": 34}, {"name": "Bo", "age": 27}]', "table of nodes"),
     ("a.json", '[{"nr": 7, "ab": "a", "an": "b"}, {"nr": 8, "ab": "b", "an": "c"}]', "--columns ab,an"),
     ("a.json", "[[1, 3], [0, 2], [1, 3], [2, 0]]", "--format adjlist (format='adjlist') gives 4 nodes and 4 edges"),
+    ("a.json", '[["n/a", 2], [0, 2], [0, 1, 3], [2, 4], [3, 2]]', "'n/a' stands among"),
     ("a.json", "{}", "no nodes"),
 ]  # fmt: skip
 
@@ -199,6 +200,7 @@ def test_an_escaped_accent_is_joined_to_its_letter(read):
 def test_json_lists_of_lists(read):
     assert spelt(read("[[0, 1, 1], [1, 0, 0], [1, 0, 0]]").graph) == "0-1 0-2"
     assert spelt(read("[[0, 1, 5], [1, 2, 4], [2, 3, 1]]").graph) == "0-1 1-2 2-3"
+    assert spelt(read('[["1"], [0.0, 2], [1]]').graph) == "0-1 1-2"
     petersen = nx.petersen_graph()
     assert spelt(read(str([[*petersen[node]] for node in petersen])).graph) == spelt(petersen)
 

@@ -60,6 +60,7 @@ NUMBERS, NAMES = "1-2 2-3 3-4", "Bern-Oslo Bern-Rome Riga-Rome"
         "4\n1 2\n2 3\n3 4\n",
         "4\n3\n1 2\n2 3\n3 4\n",
         "4,3\n1,2\n2,1\n2,3\n3,2\n3,4\n4,3\n",
+        "1,2\n2,3,0.5\n3,4,0.5\n3,2,0.5\n4,3,0.5\n",
         "4 4 3\n1 2\n2 3\n3 4\n",
         "# n n m\n4 4 3\n1 2\n2 3\n3 4\n",
         "Nodes: 4\nEdges: 3\n1 2\n2 3\n3 4\n",
@@ -121,6 +122,8 @@ def test_a_named_path_however_it_is_saved(read, text):
     ("text", "expected"),
     [
         ("a b\n", "a-b"),
+        ("".join(f"h{i} s{i // 3}\n" for i in range(6)), "h0-s0 h1-s0 h2-s0 h3-s1 h4-s1 h5-s1"),
+        ("3 3\n0 1 5\n1 2 5\n2 0 5\n1 0 5\n2 1 5\n0 2 5\n", "0-1 0-2 1-2"),
         ("a,b\nc,d\n", "a-b c-d"),
         ("u v\nv w\n", "u-v v-w"),
         ("n1,n2\nn3,n4\n", "n1-n2 n3-n4"),
@@ -304,6 +307,12 @@ def test_the_sides_of_a_konect_bipartite_graph_stay_apart(read):
 def test_nodes_that_only_the_counts_declare_are_kept(read):
     assert spelt(read("6 4\n0 1\n0 2\n1 2\n2 3\n").graph) == "0-1 0-2 1-2 2-3 4 5"
     assert spelt(read("4 2\n1 2 0.5\n2 4 0.5\n").graph) == "1-2 2-4 3"
+
+
+@pytest.mark.parametrize("row", ["{0} {1} 5", "u{2}x,film {3},0.5", "p?id={0}\tp?id={1}"])
+def test_a_long_table_is_judged_as_a_whole_and_not_by_its_sample(read, row):
+    text = "\n".join(row.format(i, i + 1, i * 7919 % 20_011, i % 997) for i in range(45_000))
+    assert read(text).graph.number_of_edges() == 45_000
 
 
 def test_counts_that_are_not_met_are_no_edge(refusal):

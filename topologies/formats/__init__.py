@@ -82,7 +82,7 @@ def read(document: Document, told: str | None) -> Draft:
     )
     if not name:
         foreign.refuse_page(document, named=by_name is not None)
-        if not by_name and not document.options.columns:
+        if not by_name and not document.options.shapes_table:
             foreign.refuse_format(document)
     if not (name or by_name or document.options.shapes_table) and metis.fits(document):
         name = "metis"

@@ -22,7 +22,7 @@ _FORMATS = {  # name: suffixes, and how the text starts
     "a Rocketfuel map": (".cch", rf"{_ABOVE}-?\d+ +(@\S+\s.*->|=\S+ r\d)"),
     "YAML": (
         "",
-        rf"{_ABOVE}(?:[\w\"-].*\n{_ABOVE})*?(- )?[\w.\"/-]+: *(#.*)?\n{_ABOVE}( +[\w.\"/-]+:\s| *- )",
+        rf"{_ABOVE}(?:[\w\"-].*\n{_ABOVE})*?(- )?(?!\d)[\w.\"/-]+: *(#.*)?\n{_ABOVE}( +[\w.\"/-]+:\s| *- )",
     ),
     "a list of nodes and then one of edges": (
         "",
@@ -76,8 +76,11 @@ def _is_inet(document: Document) -> bool:
         return False
     n, lines = int(found[1]), document.lines(("#",))
     next(lines)
-    firsts = [text.split()[0] for _, text in islice(lines, n)]
-    if not any(firsts == [str(i + base) for i in range(n)] for base in (0, 1)):
+    rows = [text.split() for _, text in islice(lines, n)]
+    ids = [row[0] for row in rows if len(row) == 3]
+    if not any(ids == [str(i + base) for i in range(n)] for base in (0, 1)) or {row[1] for row in rows} <= {
+        *ids
+    }:
         return False
     rest = sum(1 for _ in lines)
     return rest == int(found[2]) or (n > 20 and rest > 0 and rest + n != int(found[2]))

@@ -1,5 +1,6 @@
 """A JSON list of lists that is a matrix, or has the neighbors of node i at place i."""
 
+import re
 from typing import Any
 
 from ..draft import Draft
@@ -17,6 +18,7 @@ def draft_of(value: Any, kind: str | None, keeping: bool) -> Draft | None:
     if not rows or kind == "edgelist":
         return None
     bare = rows is value
+    rows = [[*map(_whole, row)] for row in rows]
     if kind == "matrix" or (not kind and _is_matrix(rows)):
         draft = Draft(both_ways=True, dialect="matrix")
         return _matrix(rows, _declare(labels, len(rows), 0, draft), draft, keeping)
@@ -24,6 +26,9 @@ def draft_of(value: Any, kind: str | None, keeping: bool) -> Draft | None:
         return None
     first = next((first for first in (0, 1) if _within(rows, first)), None)
     if first is None:
+        odd = [x for row in rows for x in row[:2] if type(x) is not int]
+        if bare and len(set(map(len, rows))) > 1 and 0 < 2 * len(odd) < len(rows) and _within(_ints(rows), 0):
+            raise BadTopology(f"{quoted(odd[0])} stands among the numbers of neighbors.")
         if kind:
             raise BadTopology(f"the neighbors in {len(rows):,} lists must be numbers below {len(rows):,}.")
         return None
@@ -33,6 +38,16 @@ def draft_of(value: Any, kind: str | None, keeping: bool) -> Draft | None:
     draft = Draft(ends=[str(end) for arc in arcs for end in arc], both_ways=True, dialect="neighbor-lists")
     _declare(None, len(rows), first, draft)
     return draft
+
+
+def _whole(value: Any) -> Any:
+    """Some programs write 7 as 7.0 or "7"."""
+    text = str(value).removesuffix(".0") if isinstance(value, str | float) else ""
+    return int(text) if re.fullmatch("0|[1-9][0-9]{0,8}", text) else value
+
+
+def _ints(rows: list[list[Any]]) -> list[list[int]]:
+    return [[x for x in row if type(x) is int] for row in rows]
 
 
 def _found(value: Any) -> tuple[list[list[Any]], list[Any] | None]:
@@ -63,7 +78,7 @@ def _is_matrix(rows: list[Any]) -> bool:
         return True
     numbers = all(x is None or isinstance(x, int | float) for row in rows for x in row)
     symmetric = numbers and rows == [*map(list, zip(*rows, strict=True))]
-    return numbers and (n > 3 or symmetric) and not any(row[i] for i, row in enumerate(rows))
+    return (n > 3 or symmetric) and not any(row[i] for i, row in enumerate(rows))
 
 
 def _within(rows: list[list[Any]], first: int) -> bool:

@@ -4,6 +4,7 @@ node_link_graph must be told the key of the edges, and takes D3's positions for 
 """
 
 import math
+import unicodedata
 from typing import Any
 
 from ..draft import Draft
@@ -51,6 +52,10 @@ def _edges(data: dict[str, Any], draft: Draft, options: Options) -> list[Any]:
                 found = edge[:2]
                 if edge[2:]:
                     draft.note_once("Took lists of three for two ends and a weight", edge)
+            elif isinstance(edge, list):
+                raise Misfit(
+                    f"{where} is no edge, nor a row of a matrix or of neighbors: {some(edge)}.", culprit
+                )
             else:
                 record = _record(edge) if isinstance(edge, dict) else {}
                 if not (pair := next((p for p in pairs if p[0] in record and p[1] in record), None)):
@@ -120,8 +125,8 @@ def _declare(declared: list[Any], ends: list[Any], draft: Draft) -> list[str]:
             draft.ends = [by_name[end] for end in draft.ends]
             draft.notes.append("Took the ends of edges for the names of nodes, as they are not ids.")
         elif named.isdisjoint(ids) and (key := _key_of_ends(nodes, draft.ends)):
-            by_key = {str(node[key]): known for node, known in zip(nodes, ids, strict=True)}
-            draft.ends = [by_key[end] for end in draft.ends]
+            by_key = {_text(node[key]): known for node, known in zip(nodes, ids, strict=True)}
+            draft.ends = [by_key.get(end, end) for end in draft.ends]
             draft.notes.append(f"Took the ends of edges for the {quoted(key)} of nodes, as they are not ids.")
     return ids
 
@@ -130,10 +135,14 @@ def _key_of_ends(nodes: list[dict[str, Any]], ends: list[str]) -> str | None:
     """The key by which edges name the nodes, such as Lightning's pub_key."""
     named = set(ends)
     for key in sorted(nodes[0], key=lambda key: key != "name") if nodes and named else ():
-        values = {str(node[key]) for node in nodes if key in node}
-        if len(values) == len(nodes) and named <= values:
+        values = {_text(node[key]) for node in nodes if key in node}
+        if len(values) == len(nodes) and 2 * len(named & values) > len(named):
             return key
     return None
+
+
+def _text(value: Any) -> str:
+    return unicodedata.normalize("NFC", str(value).strip())
 
 
 def _adjacency(lists: list[Any], ids: list[str], draft: Draft, keeping: bool) -> None:

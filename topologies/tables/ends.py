@@ -37,13 +37,17 @@ class Table:
     def __init__(self, rows: Rows, top: Top) -> None:
         self.whole, self.top, self.header = rows, top, top.header or []
         first, rest = rows.cells[top.start : top.start + 2000], rows.cells[top.start + 2000 :]
-        self.rows = [row for row in first + rest[:: -1 - len(rest) // 20_000] if row != top.header] or [[""]]
+        self.skipped = len(rest) // 10_000  # for each row that is taken
+        self.rows = [row for row in first + rest[:: -1 - self.skipped] if row != top.header] or [[""]]
         self.widths, self.named = set(map(len, self.rows)), names.named_ends(self.header)
         self.columns: list[Column] = []
         self.columns = [*map(self.column, range(max(2, min(max(self.widths), 30))))]
 
     def column(self, i: int) -> Column:
-        return self.columns[i] if self.columns[i:] else Column(["".join(row[i : i + 1]) for row in self.rows])
+        if i < len(self.columns):
+            return self.columns[i]
+        whole = (row[i] for row in self.whole.cells if i < len(row))
+        return Column([row[i] if i < len(row) else "" for row in self.rows], whole, 1 + self.skipped)
 
     def readings(self, wanted: tuple[str, str] | None, separators: str) -> Iterator[Reading]:
         usual, *others = self._pairs(wanted)
@@ -113,7 +117,7 @@ class Table:
         words = tuple(cell for edge in ends for cell in edge if not is_number(cell))
         yield 20 * (len(rows) > 2 and words in ends), f"{some(words)} stand where all others are numbers"
         called = [names.key(name) for i in pair for name in header[i : i + 1]]
-        yield 9 * (u.unique and called in (["id", "label"], ["id", "name"])), NODE_TABLE
+        yield 9 * (called in (["id", "label"], ["id", "name"]) and u.unique), NODE_TABLE
 
         rest = [column for i, column in enumerate(self.columns) if i not in pair and column.values]
         if not rest or (self.named and (0 in pair or names.is_plain_header(header))):
@@ -121,7 +125,7 @@ class Table:
         held = (cell for column in rest[: 1 if self.named else None] for cell in column.values & ids)
         yield (5 + 2 * bool(self.named)) * (not all(map(is_number, held))), "more than two columns hold ids"
         strays = u.counts_rows and not fill_a_range(u, v) and v.share(u.values.__contains__) < 0.5
-        keyed = u.unique and len(v.values) > 1 and (strays or (apart and bool(header or rows[5:])))
+        keyed = len(v.values) > 1 and (strays or (apart and bool(header or rows[5:]))) and u.unique
         yield 3.5 * (keyed + (apart and any(map(names.is_data, called)))), NODE_TABLE
         bits = len(rows) > 2 and {x for column in self.columns[1:] for x in column.few} == {"0", "1"}
         yield 9 * (bits and bool(header or rest[1:])), "it looks like a matrix without matching labels"

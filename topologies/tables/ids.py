@@ -1,7 +1,8 @@
 """Judges whether two columns hold the ids of one network."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property
 from itertools import islice
 
 from ..values import is_number, value_of
@@ -20,16 +21,22 @@ def shape(cell: str) -> str:
 
 
 class Column:
-    def __init__(self, cells: Row) -> None:
-        self.cells = cells
+    def __init__(self, cells: Row, whole: Iterable[str] = (), scale: float = 1) -> None:
+        """`cells` may be a sample from the `whole` column, which is `scale` times as long."""
+        self.cells, self.whole, self.scale = cells, whole, scale
         self.values = dict.fromkeys(filter(None, cells)).keys()
         self.few = [cell[:200] for cell in islice(self.values, 0, None, len(self.values) // 300 + 1)]
         self.numbers = [*map(value_of, self.few)] if all(map(is_number, self.few)) else []
         self.fractions = self.share(lambda cell: is_number(cell) and not value_of(cell).is_integer())
         self.outlines = {re.sub(r"\w+", "w", cell) for cell in self.few}
-        self.unique = len(self.values) > 0.9 * len(cells)
         counting = ([*map(str, range(base, base + len(cells[:1000])))] for base in (0, 1))
         self.counts_rows = len(cells) > 2 and cells[:1000] in counting
+
+    @cached_property
+    def unique(self) -> bool:
+        """Nearly so. A sample hides repeats, so it can only show that the column is not."""
+        most = 0.9 * len(self.cells)
+        return len(self.values) > most and (self.scale == 1 or len(set(self.whole)) > most * self.scale)
 
     def share(self, test: Callable[[str], object]) -> float:
         return sum(map(bool, map(test, self.few))) / max(1, len(self.few))
@@ -41,7 +48,7 @@ def overlap(u: Column, v: Column) -> float:
 
 def fill_a_range(u: Column, v: Column) -> bool:
     both = u.numbers + v.numbers
-    return bool(u.numbers and v.numbers) and max(both) - min(both) < 2 * len(u.values | v.values)
+    return bool(u.numbers and v.numbers) and max(both) - min(both) < 2 * u.scale * len(u.values | v.values)
 
 
 def kinship(u: Column, v: Column) -> tuple[float, float]:
@@ -67,11 +74,13 @@ def population(u: Column, v: Column, separators: str, described: bool) -> Iterat
         return max(u.share(pattern.fullmatch), v.share(pattern.fullmatch))
 
     shared, (fewer, more) = overlap(u, v), sorted((u.fractions, v.fractions))
-    strange, keyed = max(0, 1 - 5 * shared), u.unique or v.unique
+    strange, keyed = max(0, 1 - 5 * shared * u.scale), not shared and (u.unique or v.unique)
     yield (4 + 6 * strange) * share(_DEBRIS), "its cells are pieces of text, not ids"
     for mark in separators:
         yield (1 if mark == "," else 6) * share(re.compile(f".*[{mark}].*")), f"its ids would hold {mark!r}"
-    measured = max(0, 10 - 15 * shared) * fewer + 7 * (fewer < 0.3 < more and (described or keyed))
+    measured = max(0, 10 - 15 * shared) * fewer + 7 * (
+        fewer < 0.3 < more and (described or not shared or u.unique or v.unique)
+    )
     yield measured + 4 * strange * share(_VALUE), NODE_TABLE
     if shared or _alike(u, v):
         return
@@ -80,6 +89,7 @@ def population(u: Column, v: Column, separators: str, described: bool) -> Iterat
     if len(u.values) == len(v.values) == len(set(zip(u.cells, v.cells, strict=False))):
         yield min(2.5 + len(u.values) / 2, 7) + 2 * (mixed or u.outlines.isdisjoint(v.outlines)), NODE_TABLE
     else:
-        sorting = u.unique and (mixed or (len(v.values) > 1 and len(u.values) > 5))
+        numbered = len(set(map(shape, u.few + v.few))) == 2  # as hosts on switches are
+        sorting = u.unique and (mixed or (len(v.values) > 1 and len(u.values) > 5 and not numbered))
         counting = described and mixed and (v.unique or len(v.values) == 1)
         yield 2 + 1.5 * keyed + 3 * (sorting or counting), NODE_TABLE

@@ -146,7 +146,11 @@ def _counts(rows: Rows, edge: Top) -> list[Top]:
     if met and len(body) > 4 and (narrow[0] or cells[1:-1] == cells[:1]):
         return [counts]
     unmet = tight and len(body) > 5 and (met or (m > n + 1 and len(cells) == 2))  # as when it is cut off
-    if unmet or (met and usual and fits) or (narrow[0] and (len(body) > 3 or len(cells) != 2)):
+    if (
+        unmet
+        or (met and usual and fits)
+        or (narrow[0] and (len(cells) != 2 or (len(body) > 3 and (fits or named or m > highest))))
+    ):
         return [replace(top, sure=False) for top in (counts, edge)[: 3 - size]]
     return []
 

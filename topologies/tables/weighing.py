@@ -111,6 +111,7 @@ def offers(readings: list[Reading]) -> Iterator[Try]:
         subsets = (dict(items) for size in (1, 2, 3) for items in combinations(every.items(), size))
         forced = (reading.top.sure and not reading.usual) or reading.doubt > SOUND
         needs = {"format"} if reading.kind == "adjlist" else {"columns"} if forced else set()
+        needs = {"delimiter"} if reading.rows.delimiter in ":-" else needs
         enough = (s for s in subsets if needs <= s.keys() and not any(s.items() <= r.items() for r in close))
         yield [next(enough, every), every]
 
