@@ -3,6 +3,7 @@
 import _thread
 import os
 import shutil
+import signal
 import sys
 from contextlib import suppress
 from pathlib import Path
@@ -19,6 +20,7 @@ def main(folder: Path) -> None:
         join()
     except OptionError as error:
         sys.exit(f"Error: {error}")
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     _thread.start_new_thread(leave_with_caller, (folder,))
     order = (folder / "order").read_bytes()
     with open(folder / "news", "wb") as news, suppress(KeyboardInterrupt):  # the caller has heard of it

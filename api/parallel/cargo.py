@@ -9,11 +9,13 @@ import pickle
 import sys
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from traceback import walk_tb
 from types import CodeType, TracebackType
 from typing import Any, NamedTuple
 
 import cloudpickle
-from tblib.pickling_support import pickle_exception, pickle_traceback
+from tblib import Traceback
+from tblib.pickling_support import pickle_exception
 
 from rumormill.coordinator.ranks.mail import remembering
 from rumormill.coordinator.setup import Setup
@@ -85,7 +87,7 @@ class _Homeward(cloudpickle.Pickler):  # type: ignore[misc]
         if kind is Copy:
             return object.__new__, (Copy,), vars(value)
         if kind is TracebackType:
-            return pickle_traceback(value)
+            return _traceback, (Traceback(value).to_dict(),)
         if issubclass(kind, BaseException):
             return pickle_exception(value)
         if issubclass(kind, type) and value in self.numbers:
@@ -99,6 +101,14 @@ class _Arriving(pickle.Unpickler):
     def find_class(self, module: str, name: str) -> Any:
         ours = (module, name) == (__name__, _numbered.__name__)
         return self.classes.__getitem__ if ours else super().find_class(module, name)
+
+
+def _traceback(frames: dict[str, Any]) -> TracebackType | None:
+    """With no place within the line, since tblib's would be wrong."""
+    entry, rebuilt = Traceback.from_dict(frames).as_traceback(), None
+    for frame, line in reversed(list(walk_tb(entry))):
+        rebuilt = TracebackType(rebuilt, frame, -1, line)
+    return rebuilt
 
 
 def _numbered(number: int) -> type:

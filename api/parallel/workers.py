@@ -6,6 +6,7 @@ session of their own, so a terminal's Ctrl-C reaches the caller alone.
 
 import codecs
 import os
+import re
 import shlex
 import shutil
 import signal
@@ -29,6 +30,7 @@ from .sharing import EXTRA
 from .world import COUNT
 
 GRACE = 4.0  # seconds in which ranks that must stop can still say where they were
+OBITUARY = re.compile(r"\[\d+\]\d+:Return code = .*\n")  # by gforker, for each rank
 ON_THIS_MACHINE = {
     "UCX_TLS": "self,sm",  # shared memory, and no ports
     "HYDRA_LAUNCHER": "fork",
@@ -131,7 +133,7 @@ class Workers:
     def show_errors(self) -> None:
         if data := _from(self.err, self.shown):
             self.shown += len(data)
-            print(self.decoder.decode(data), end="", file=sys.stderr, flush=True)
+            print(OBITUARY.sub("", self.decoder.decode(data)), end="", file=sys.stderr, flush=True)
 
     def output(self) -> str:
         return _from(self.out, 0).decode(errors="replace")

@@ -52,7 +52,7 @@ def join() -> tuple["Team", int]:
     if team.rank:
         _serve(team)
         MPI.Finalize()
-        os._exit(0)  # no `except` or `finally` of the program is for this rank
+        _leave()
     atexit.register(team.broadcast)  # an empty order sends them home
     return team, here
 
@@ -87,6 +87,18 @@ def _serve(team: "Team") -> None:
 async def _noting(work: Callable[[], Awaitable[None]], done: list[bool]) -> None:
     await work()
     done.append(True)
+
+
+def _leave() -> None:
+    """By C's exit. Python's would run the program's `except` and `finally`, which are not for this rank.
+
+    os._exit would skip MPICH's farewell to mpiexec, which then kills rank 0 and loses its exit status.
+    """
+    import ctypes
+
+    for stream in sys.stdout, sys.stderr:
+        stream.flush()
+    ctypes.CDLL("ucrtbase" if os.name == "nt" else None).exit(0)
 
 
 def _abort(team: "Team", error: BaseException) -> NoReturn:

@@ -154,6 +154,15 @@ def particular():
     wipes = [rm.Crash(v, at=1, until=2, forget=True) for v in (8, 4)]
     for how in "size", "disk":
         yield ring, misbehaves, True, {"how": how, "max_bytes": 9, "faults": wipes}
+    yield (
+        ring,
+        "tree",
+        False,
+        {
+            "faults": [rm.Cut(2, 3, 1, 4, one_way=True), rm.Loss(0.5, 3, 5), rm.Latency(5, 6, 2, 7, 8)],
+            "until": "settled",
+        },
+    )
     yield "grid:30x30", "push-pull", False, {"uids": "shuffled", "k": 2, "until": 3}  # METIS, and many pages
 
 
