@@ -31,6 +31,7 @@ from .confinement import Sink, limit_memory, ran_out_of_memory, silence
 from .grades import Failure, Grade
 
 LEAST_IMPORT_TIME = 10.0  # seconds; a large library takes a few
+FORKS = 4  # in which the nodes of a run are replayed
 LONGEST_REASON = 500
 BY_STATUS = {"wrong": "wrong", "incomplete": "goal not met", "timeout": "too many rounds"}
 TOO_SLOW, NO_MEMORY, NOT_LOCAL = "too slow", "out of memory", "not local"
@@ -132,7 +133,7 @@ def _try(function: Algorithm, part: Part, case: Case, seed: int) -> Outcome:
             outcome = apart(partial(_run, job, part.memory_limit))
             if outcome.failure is None:
                 limit_memory(part.memory_limit)
-                if difference := replay(job.setup.algorithm, list(outcome.lives), outcome.patience):
+                if difference := replay(job.setup.algorithm, list(outcome.lives), outcome.patience, FORKS):
                     if difference.unfair:
                         return outcome._replace(failure=Failure("not checked", difference.what))
                     raise violation(job, difference)

@@ -11,18 +11,22 @@ import tempfile
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
-from typing import NoReturn, TextIO, TypeVar
+from typing import IO, NoReturn, TypeAlias, TypeVar
 
 from ..planning.shipping import ship, unshipped
 from ..planning.user_code import is_users_file
 
 T = TypeVar("T")
+Remains: TypeAlias = tuple[int, bytes, bytes]  # of a process: its exit status, its answer and its stack
 
 PROGRAM = "import sys, rumormill.locality.apart as apart; apart.serve(sys.argv[1])"
+FILES = ("order", "answer", "stack")
+DIE_WITH_PARENT = 1  # Linux's PR_SET_PDEATHSIG
 FRAME = re.compile(r'File "(.*)", line (\d+) in ')
 
-_stacks: list[TextIO] = []  # the last is where this process says what it was stuck in
+_stacks: list[IO[bytes]] = []  # the last is where this process says what it was stuck in
 
 
 class Lost(Exception):
@@ -42,25 +46,15 @@ def apart(work: Callable[[], T], seconds: float | None = None, anew: dict[str, s
 
     Where there is no fork it is always new, so `work` must be fit to ship.
     """
-    with tempfile.TemporaryDirectory(prefix="rumormill-") as name:
-        folder = Path(name)
-        if anew is None and hasattr(os, "fork"):
-            status = _in_fork(work, seconds, folder)
-        else:
-            (folder / "order").write_bytes(pickle.dumps((sys.path, seconds, ship(work))))
-            # -P: a file of the user's in the working folder, random.py say, must not replace a library.
-            command = [sys.executable, "-P", "-c", PROGRAM, name]
-            quiet = anew is not None
-            status = subprocess.run(
-                command, stdin=subprocess.DEVNULL, capture_output=quiet, env=anew
-            ).returncode
-        with suppress(OSError, EOFError, pickle.UnpicklingError):
-            answer: T
-            answer, problem = pickle.loads((folder / "answer").read_bytes())
-            if problem:
-                raise Lost(problem)
-            return answer
-        stack = (folder / "stack").read_text(errors="replace") if (folder / "stack").exists() else ""
+    forks = anew is None and hasattr(os, "fork")
+    status, said, dump = _in_fork(work, seconds) if forks else _in_new_python(work, seconds, anew)
+    with suppress(EOFError, pickle.UnpicklingError):
+        answer: T
+        answer, problem = pickle.loads(said)
+        if problem:
+            raise Lost(problem)
+        return answer
+    stack = dump.decode(errors="replace")
     if stack.startswith("Timeout"):
         places = (f"{file}, line {line}" for file, line in FRAME.findall(stack) if is_users_file(file))
         raise Stuck(next(places, ""))
@@ -77,45 +71,75 @@ def allow(seconds: float | None) -> None:
         faulthandler.dump_traceback_later(min(seconds, 1e6), exit=True, file=_stacks[-1])
 
 
-def _in_fork(work: Callable[[], object], seconds: float | None, folder: Path) -> int:
+def _in_fork(work: Callable[[], object], seconds: float | None) -> Remains:
     _flush()  # or both processes would print it
-    with warnings.catch_warnings(action="ignore", category=DeprecationWarning):  # of threads it never uses
-        child = os.fork()
-    if not child:
-        signal.set_wakeup_fd(-1)  # or an event loop of the parent's would hear of this one's signals
-        if numpy := sys.modules.get("numpy.random"):
-            numpy.seed()  # as the random module does by itself
-        _answer(work, seconds, folder)
-    try:
-        return os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
-    except BaseException:
-        with suppress(OSError):
-            os.kill(child, signal.SIGKILL)
-            os.waitpid(child, 0)
-        raise
+    prctl = _prctl()
+    with tempfile.TemporaryFile() as answer, tempfile.TemporaryFile() as stack:
+        with warnings.catch_warnings(action="ignore", category=DeprecationWarning):  # of threads left behind
+            child = os.fork()
+        if not child:
+            try:
+                if prctl:
+                    prctl(DIE_WITH_PARENT, int(signal.SIGKILL))
+                signal.set_wakeup_fd(-1)  # or an event loop of the parent's would hear of this one's signals
+                if numpy := sys.modules.get("numpy.random"):
+                    numpy.seed()  # as the random module does by itself
+                _answer(work, seconds, answer, stack)
+            finally:
+                os._exit(0)
+        try:
+            status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
+        except BaseException:
+            with suppress(OSError):
+                os.kill(child, signal.SIGKILL)
+                os.waitpid(child, 0)
+            raise
+        answer.seek(0)
+        stack.seek(0)
+        return status, answer.read(), stack.read()
 
 
-def serve(name: str) -> None:
-    search_path, seconds, shipped = pickle.loads(Path(name, "order").read_bytes())
+def _in_new_python(work: Callable[[], object], seconds: float | None, anew: dict[str, str] | None) -> Remains:
+    with tempfile.TemporaryDirectory(prefix="rumormill-") as folder:
+        order, answer, stack = (Path(folder, name) for name in FILES)
+        order.write_bytes(pickle.dumps((sys.path, seconds, ship(work))))
+        answer.touch()
+        stack.touch()
+        # -P: a file of the user's in the working folder, random.py say, must not replace a library.
+        command = [sys.executable, "-P", "-c", PROGRAM, folder]
+        done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=anew is not None, env=anew)
+        return done.returncode, answer.read_bytes(), stack.read_bytes()
+
+
+def serve(folder: str) -> NoReturn:
+    order, answer, stack = (Path(folder, name) for name in FILES)
+    search_path, seconds, shipped = pickle.loads(order.read_bytes())
     sys.path += [entry for entry in search_path if entry not in sys.path]
     with unshipped(shipped) as work:
-        _answer(work, seconds, Path(name))
+        _answer(work, seconds, answer.open("wb"), stack.open("wb"))
+    os._exit(0)  # without waiting for any thread that the work has started
 
 
-def _answer(work: Callable[[], object], seconds: float | None, folder: Path) -> NoReturn:
+def _answer(work: Callable[[], object], seconds: float | None, answer: IO[bytes], stack: IO[bytes]) -> None:
+    _stacks.append(stack)
+    if seconds is not None:
+        allow(seconds)
     try:
-        with open(folder / "stack", "w") as stack, open(folder / "answer", "wb") as file:
-            _stacks.append(stack)
-            if seconds is not None:
-                allow(seconds)
-            try:
-                answer = pickle.dumps((work(), ""))
-            except BaseException as error:
-                answer = pickle.dumps((None, f"{type(error).__name__}: {error}"))
-            file.write(answer)
-        _flush()
-    finally:
-        os._exit(0)
+        answer.write(pickle.dumps((work(), "")))
+    except BaseException as error:
+        answer.write(pickle.dumps((None, f"{type(error).__name__}: {error}")))
+    answer.flush()
+    _flush()
+
+
+@cache
+def _prctl() -> Callable[..., object] | None:
+    with suppress(ImportError, OSError, AttributeError):
+        if sys.platform == "linux":
+            import ctypes
+
+            return ctypes.CDLL(None).prctl
+    return None
 
 
 def _flush() -> None:

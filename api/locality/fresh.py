@@ -6,7 +6,7 @@ import sys
 from collections.abc import Callable, Iterable
 from functools import partial
 from itertools import islice
-from typing import Any
+from typing import Any, TypeAlias
 
 import trio
 
@@ -14,11 +14,14 @@ from rumormill.coordinator.emulation import open_emulation
 from rumormill.coordinator.setup import Setup
 from rumormill.node import Algorithm
 
+from ..planning.fresh_start import FreshStart
 from ..planning.shipping import unshipped
 from .alone import Difference, relive
-from .apart import Lost, Stuck, apart
+from .apart import Lost, Stuck, allow, apart
 from .diary import Diary, Life
 from .reach import reachable
+
+Way: TypeAlias = Callable[[Life], Difference | None]
 
 MOST_STORES = 8  # shared containers that are searched for leftovers
 RETRIALS = 3
@@ -38,23 +41,42 @@ def first(differences: Iterable[Difference | None]) -> Difference | None:
     return min(filter(None, differences), default=None)
 
 
-def replay(algorithm: Algorithm, lives: list[Life], patience: float) -> Difference | None:
-    """For a process in which no node has run, and so has left nothing."""
+def replay(
+    algorithm: Algorithm, lives: list[Life], patience: float, most_forks: int | None = None
+) -> Difference | None:
+    """For a process in which no node has run, and so has left nothing.
+
+    A fork costs far more than most replays. Past `most_forks`, nodes take turns in one, and then the user's
+    own state is put back between them, but not a library's.
+    """
     trio.run(trio.lowlevel.checkpoint)  # what Trio sets up on first use is then done once, not in each fork
-    ways: list[Callable[[Life], Difference | None]] = [partial(_as_it_was, algorithm)]
+    forks = min(most_forks or len(lives), len(lives))
+    ways: list[Way] = [partial(_as_it_was, algorithm)]
     ways += [partial(_without_leftovers, algorithm, index) for index in range(len(_stores(algorithm)))]
     for way in ways:
         differences = []
-        for life in lives:
+        for group in (lives[start::forks] for start in range(forks)):
             try:
-                differences.append(apart(partial(way, life), patience))
+                differences.append(apart(partial(_in_turn, way, algorithm, group, patience)))
             except Lost as lost:
-                if way is ways[0]:  # otherwise it may only have missed a constant
-                    return Difference(life.turns[0].round, life.uid, _fate(lost))
-                break
+                if way is not ways[0]:  # it may only have missed a constant
+                    break
+                if len(group) == 1:
+                    return Difference(group[0].turns[0].round, group[0].uid, _fate(lost))
+                if found := replay(algorithm, group, patience):
+                    return found
         if found := first(differences):
             return found
     return None
+
+
+def _in_turn(way: Way, algorithm: Algorithm, lives: list[Life], patience: float) -> Difference | None:
+    fresh, differences = FreshStart(algorithm if len(lives) > 1 else None), []
+    for life in lives:
+        allow(patience)
+        differences.append(way(life))
+        fresh.reset()
+    return first(differences)
 
 
 def _fate(lost: Lost) -> str:

@@ -165,6 +165,20 @@ async def total(node):
     assert "follows does not hold" in subprocess.run(command, capture_output=True, text=True).stdout
 
 
+def test_nodes_that_share_a_process_for_their_replay_do_not_share_their_variables():
+    Path("late.py").write_text("""
+first = []
+async def color(node):
+    if node.uid in (3, 7):  # the two are replayed in one process, in this order
+        await node.step(0) if node.uid == 7 else first.append(1)
+        return node.uid + 100 * len(first)
+    return node.uid
+""")
+    task = {"function": "color", "model": "local", "networks": "path:9", "check": "coloring"}
+    [failure] = rm.grade(task, "late.py")["late.py"].failures
+    assert failure.reason.startswith("node 7, round 1: output was 107 in the network, but 7 alone")
+
+
 def test_a_dict_with_python_objects_and_faults():
     Path("flood.py").write_text("""
 async def once(node):
