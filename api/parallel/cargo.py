@@ -41,7 +41,6 @@ class Order(NamedTuple):
 class _Outward(Packer):
     def __init__(self) -> None:
         super().__init__()
-        self.names: list[str] = []  # of the classes. cloudpickle keeps only their last part
         self.sources: dict[str, list[str]] = {}  # a rank has no file for a notebook's cell
 
     def reducer_override(self, value: Any) -> Any:
@@ -49,17 +48,14 @@ class _Outward(Packer):
             return remembering, (bytes(value), value.origins)
         if type(value) is CodeType:
             self.sources[value.co_filename] = linecache.getlines(value.co_filename)
-        recipe = super().reducer_override(value)
-        if self.classes and self.classes[-1] is value:
-            self.names.append(value.__qualname__)
-        return recipe
+        return super().reducer_override(value)
 
 
 def shipped(order: Order) -> tuple[bytes, list[type]]:
     """The order for `received`, and the classes that go with it."""
     packer = _Outward()
     try:
-        return packer.pack((order, packer.classes, packer.names, packer.sources)), packer.classes
+        return packer.pack((order, packer.classes, packer.sources)), packer.classes
     except Exception as error:
         raise OptionError(
             f"{order.binding.name} cannot be sent to other processes: {error}. It must not use an open file, "
@@ -69,9 +65,7 @@ def shipped(order: Order) -> tuple[bytes, list[type]]:
 
 @contextmanager
 def received(data: bytes) -> Iterator[tuple[Order, list[type]]]:
-    with unshipped(data) as (order, classes, names, sources):
-        for cls, name in zip(classes, names, strict=True):
-            cls.__qualname__ = name
+    with unshipped(data) as (order, classes, sources):
         sys.path += [folder for folder in order.path if folder not in sys.path]
         linecache.cache.update({file: (0, None, lines, file) for file, lines in sources.items() if lines})
         yield order, classes

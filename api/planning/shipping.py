@@ -56,10 +56,10 @@ class Packer(cloudpickle.Pickler):  # type: ignore[misc]
         recipe = super().reducer_override(value)
         if issubclass(kind, type) and isinstance(recipe, tuple) and "skeleton" in recipe[0].__name__:
             self.classes.append(value)
-            if value not in self.common:
-                # Given a tracking id, cloudpickle would hand every run the same class, attributes and all.
-                make, (*arguments, _tracking_id, extra), *rest = recipe
-                return make, (*arguments, None, extra), *rest
+            make, (*arguments, tracking_id, extra), *rest = recipe
+            # Given a tracking id, cloudpickle would hand every run the same class, attributes and all.
+            arguments += [tracking_id if value in self.common else None, extra]
+            return _class, (make, arguments, value.__qualname__), *rest
         return recipe
 
 
@@ -133,6 +133,12 @@ def _travels(cached: Any) -> bool:
 
 def _code(make: Callable[..., CodeType], arguments: tuple[Any, ...], file: str) -> CodeType:
     return make(*arguments).replace(co_filename=file)
+
+
+def _class(make: Callable[..., type], arguments: list[Any], name: str) -> type:
+    kind = make(*arguments)
+    kind.__qualname__ = name  # cloudpickle keeps only its last part
+    return kind
 
 
 def _cached(function: FunctionType, parameters: dict[str, Any]) -> object:

@@ -72,6 +72,15 @@ def test_a_function_imported_from_random_is_not_frozen():
     assert code_hash(draw) == before
 
 
+def test_a_class_keeps_its_whole_name():
+    class Inner:
+        pass
+
+    with unshipped(ship(Inner)) as copy:
+        assert copy is not Inner
+        assert repr(copy) == repr(Inner)
+
+
 def test_a_generator_of_the_users_own_gets_a_warning():
     generator = random.Random(1)
 
