@@ -53,7 +53,7 @@ from .running.state import State
 # These are imported on first use, to keep start-up quick.
 if TYPE_CHECKING:
     from .exploring.counterexample import Counterexample
-    from .exploring.search import Survey, explore, explore_all
+    from .exploring.search import Survey, explore, explore_all, survey
     from .grading.grades import Grade, Grades
     from .grading.grading import grade
     from .locality.check import check_local
@@ -86,6 +86,7 @@ _ON_USE = {
     "plot": "plotting.figure",
     "read_trace": "tracing.writing",
     "replay": "tracing.replaying",
+    "survey": "exploring.search",
     "sweep": "sweeps.sweeping",
 }
 
@@ -149,6 +150,7 @@ __all__ = [
     "read_trace",
     "replay",
     "run",
+    "survey",
     "sweep",
     "template",
 ]

@@ -127,7 +127,8 @@ class Barrier:
 
     async def let_helpers_run(self) -> None:
         """If a node has tasks of its own, any of them may be about to begin a second exchange."""
-        spawned = current_statistics().tasks_living != self.bystanders + len(self.tasks)
+        few = len(self.tasks) < 20  # then it is quicker to look at each than to ask Trio for its count
+        spawned = few or current_statistics().tasks_living != self.bystanders + len(self.tasks)
         if spawned and any(task.child_nurseries for task in self.tasks.values()):
             await let_helpers_run(self.nursery)
 

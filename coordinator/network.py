@@ -74,7 +74,7 @@ class Network:
 
 def is_whole(value: Any) -> bool:
     """An int or a NumPy int, but not a bool."""
-    return isinstance(value, Integral) and not isinstance(value, bool)
+    return type(value) is int or (isinstance(value, Integral) and not isinstance(value, bool))
 
 
 def in_order(labels: Iterable[Label]) -> list[Label]:

@@ -142,22 +142,24 @@ class _Watchdog:
                 # It outlives a run by a tick, to serve the next. As a bare thread it is nobody's leak.
                 _thread.start_new_thread(self.patrol, ())
                 self.awake = True
-        if _is_main(watch):
-            self.in_main += 1
-            if self.in_main == 1 and signal.getsignal(signal.SIGINT) not in (None, signal.SIG_DFL):
-                self.previous = signal.signal(signal.SIGINT, self.on_signal)
 
     def remove(self, watch: Watch) -> None:
         with self.lock:
             self.watches = [other for other in self.watches if other is not watch]
             if self.hook and not any(other.reason for other in self.watches):
                 sys.unraisablehook, self.hook = self.hook, None
-        if _is_main(watch):
-            self.in_main -= 1
-            if not self.in_main and self.previous is not None:
-                if signal.getsignal(signal.SIGINT) == self.on_signal:
-                    signal.signal(signal.SIGINT, self.previous)
-                self.previous, self.poked = None, False
+
+    def take_signal(self) -> None:
+        self.in_main += 1
+        if self.in_main == 1 and signal.getsignal(signal.SIGINT) not in (None, signal.SIG_DFL):
+            self.previous = signal.signal(signal.SIGINT, self.on_signal)
+
+    def leave_signal(self) -> None:
+        self.in_main -= 1
+        if not self.in_main and self.previous is not None:
+            if signal.getsignal(signal.SIGINT) == self.on_signal:
+                signal.signal(signal.SIGINT, self.previous)
+            self.previous, self.poked = None, False
 
     def hush(self) -> None:
         """Halt may land in a finalizer, as of a coroutine that was never awaited. Python would print it."""
@@ -205,11 +207,24 @@ if hasattr(os, "register_at_fork"):
 
 @contextmanager
 def watching(barrier: Barrier, network: Network, time_limit: float | None) -> Iterator[Watch]:
-    _watchdog.add(watch := Watch(barrier, network, time_limit))
+    with handling_ctrl_c():
+        _watchdog.add(watch := Watch(barrier, network, time_limit))
+        try:
+            yield watch
+        finally:
+            _watchdog.remove(watch)
+
+
+@contextmanager
+def handling_ctrl_c() -> Iterator[None]:
+    """Around many short runs, this saves changing the signal's handler for each."""
+    if in_main := threading.current_thread() is threading.main_thread():
+        _watchdog.take_signal()
     try:
-        yield watch
+        yield
     finally:
-        _watchdog.remove(watch)
+        if in_main:
+            _watchdog.leave_signal()
 
 
 def interrupt(thread: int) -> BaseException | None:

@@ -7,8 +7,11 @@ from typing import Any
 import click
 
 from ..errors import OptionError
-from ..exploring.search import explore, explore_all
+from ..exploring.counterexample import Counterexample
+from ..exploring.placements import KINDS
+from ..exploring.search import explore_all, survey
 from ..planning.fault_specs import format_fault
+from ..planning.options import literal
 from ..planning.user_code import load_function
 from ..words import counted
 from .files import OUTPUT, check_outputs
@@ -27,7 +30,13 @@ FUNCTION = "FILE.py:FUNCTION"
 @click.option(
     "--exhaustive", type=click.IntRange(0), metavar="F", help="Try every placement of up to F faults."
 )
-@click.option("--only", type=click.Choice(["loss", "crash"]), help="With --exhaustive: place only this kind.")
+@click.option(
+    "--only",
+    type=click.Choice(KINDS),
+    multiple=True,
+    help="With --exhaustive: a kind to place. Repeatable.  [default: loss, crash]",
+)
+@click.option("--workers", metavar="N", help="Share the runs out over N processes, or `all` cores.")
 @click.option("--html", type=OUTPUT, help="Write a page that opens at the round that broke.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 def command(
@@ -35,7 +44,8 @@ def command(
     runs: int,
     invariant: str | None,
     exhaustive: int | None,
-    only: str | None,
+    only: tuple[str, ...],
+    workers: str | None,
     html: Path | None,
     as_json: bool,
 ) -> None:
@@ -49,27 +59,41 @@ def command(
         "check": options["_options"].pop("check"),
         "invariant": invariant and load_function(invariant),
     }
+    options["_options"]["workers"] = workers and literal(workers)
     if exhaustive is None:
         if only:
-            raise OptionError("--only goes with --exhaustive. For a random search, name faults with --fault.")
-        found = explore(faults=faults, runs=runs, **options)
-        tried, unit = found.tried if found else runs, "run"
+            raise OptionError(
+                f"--only goes with --exhaustive. For a random search: --fault chaos:60,{','.join(only)}"
+            )
+        search = survey(faults=faults, runs=runs, **options)
     else:
         if faults:
-            raise OptionError("--exhaustive places its own lost calls and crashes, so it takes no --fault.")
-        survey = explore_all(f=exhaustive, kinds=[only] if only else ["loss", "crash"], **options)
-        found, tried, unit = survey.found, survey.tried, "placement"
+            raise OptionError("--exhaustive places its own faults, so it takes --only and no --fault.")
+        search = explore_all(f=exhaustive, kinds=only or ("loss", "crash"), **options)
 
+    found, tried = search.found, counted(search.tried, "placement" if search.exhaustive else "run")
     if found and html:
         found.save_html(html)
-    specs = [format_fault(fault) for fault in found.faults] if found else None
     if as_json:
-        details = {"seed": found.seed, "faults": specs, "failure": found.failure} if found else {}
-        print_json({"found": found is not None, "tried": tried} | details)
+        details = _details(found) if found else {}
+        print_json({"found": found is not None, "tried": search.tried} | details | {"struck": search.struck})
     elif found:
         shrunk = counted(len(found.faults), "fault")
-        click.echo(f"Found a failure after {counted(tried, unit)}, and shrank it to {shrunk}.\n", err=True)
+        shrunk += f" and {counted(len(found.requests), 'request')}" * bool(found.requests)
+        click.echo(f"Found a failure after {tried}, and shrank it to {shrunk}.\n", err=True)
         click.echo(found)
     else:
-        click.echo(f"No failure in {'' if exhaustive is None else 'all '}{counted(tried, unit)}.")
+        click.echo(f"No failure in {'all ' * search.exhaustive}{tried}.")
+        click.echo(search.coverage + " No page was written." * bool(html), err=True)
     sys.exit(1 if found else 0)
+
+
+def _details(found: Counterexample) -> dict[str, Any]:
+    """In the words that `rumormill run` takes."""
+    return {
+        "seed": found.seed,
+        "faults": [format_fault(fault) for fault in found.faults],
+        "requests": [f"{request.node}={request.value!r}@{request.at}" for request in found.requests],
+        "until": found.until,
+        "failure": found.failure,
+    }

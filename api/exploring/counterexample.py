@@ -1,123 +1,152 @@
-"""A failure that has been shrunk, and the pytest function that shows it."""
+"""A failure that has been shrunk, and shown to repeat."""
 
-import ast
-import inspect
 import os
-import re
-import textwrap
+from collections.abc import Hashable
+from contextlib import suppress
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rumormill.coordinator.faults import Fault
-from rumormill.coordinator.functions import inside_partials
+from rumormill.coordinator.network import Label
 
-from ..running.code import arguments, code
+from ..errors import RuleViolation, RumormillError, TimeLimit, TraceError
+from ..planning.givens import Request
+from ..running.code import rerun
 from ..running.result import Result
-from ..words import one_line
-from .trial import Subject
+from ..running.state import State
+from ..tracing.reader import Trace
+from .printing import last_moments, pytest_function
+from .shrinking import Shrinker
+from .trial import Case, Onlooker, Outcome, Subject
 
 if TYPE_CHECKING:
-    from ..tracing.reader import Trace
     from ..viewer import Page
 
-MOST_EDGES = 5_000  # a graph object is spelt out up to this size
+MOST_REPEATS = 30  # a failure that hangs on the toss of a coin does not get through so many
+REPEATED_TURNS = 10_000  # a long run is repeated less often
+UNSTEADY = (
+    "The algorithm or a check keeps state between runs, reads the clock, or uses randomness other than "
+    "node.random. See check_local."
+)
 
 
 @dataclass(frozen=True, repr=False)
 class Counterexample:
-    """`rm.run(..., faults=found.faults, seed=found.seed)` fails. Printed, it is a test ready to paste."""
+    """`rm.run` fails with these `faults`, `seed`, `requests` and `until`. Printed, it is a test to paste."""
 
     faults: list[Fault]
-    """Concrete, with no chance in them. Without any one of them the run passes."""
+    """Concrete, with no chance in them. Without any one of them this failure goes away."""
     seed: int
     failure: str
     """What goes wrong, in words."""
     result: Result | None
-    """The failing run, unless it raised."""
+    """The failing run as such, before any check. None if it raised."""
     error: Exception | None
     """What it raised, if it did."""
     tried: int
     """The runs that it took to find, shrinking aside."""
     _subject: Subject = field(compare=False)
+    requests: list[Request] = field(default_factory=list)
+    """Those of the requests that the failure needs."""
+    until: str | int | None = None
+    """The ending that waits for them and for the faults."""
+    witness: list[Label] = field(default_factory=list)
+    """The node that raised, or the nodes that a check or an invariant has named."""
+    states: dict[Label, Any] = field(default_factory=dict, compare=False)
+    """Each node's `state` at the failure, if it shows one."""
+    logs: list[tuple[int, Label, str]] = field(default_factory=list, compare=False)
+    """Each (round, label, text) up to the failure."""
+    _down: set[Label] = field(default_factory=set, compare=False)
+    _caveat: str | None = None
 
-    def trace(self, messages: bool = True) -> "Trace":
+    def trace(self, messages: bool = True) -> Trace:
         """The failing run, round by round, with the failure and its witness. This runs it again."""
-        return self._subject.record(self.faults, self.seed, messages)
+        trace, failed = self._subject.record(self._case, messages)
+        if not failed:
+            raise TraceError(f"the run passed when it was run again for its trace. {UNSTEADY}")
+        return trace
 
     def show(self, height: int = 680) -> "Page":
         """Opens the viewer at the round that broke: under the cell in a notebook, or else in the browser."""
         from ..viewer import show
 
-        return show(self.trace(), height)
+        return show(self._for_viewer(), height)
 
     def save_html(self, path: str | os.PathLike[str]) -> None:
         """Writes that page as one HTML file, which works offline."""
         from ..viewer import save_html
 
-        save_html(self.trace(), path)
+        save_html(self._for_viewer(), path)
+
+    @property
+    def _case(self) -> Case:
+        return Case(self.faults, self.seed, self.requests, self.until)
+
+    def _for_viewer(self) -> Trace:
+        from ..viewer.story import MOST_NODES
+
+        return self.trace(messages=len(self._subject.network.labels) <= MOST_NODES)
 
     def __repr__(self) -> str:
-        subject = self._subject
-        job = subject.job(self.faults, self.seed)
-        call = [a for a in arguments(job, most_edges=MOST_EDGES) if not a.startswith("faults=")]
-        body = [f"# {line}" for line in textwrap.wrap(one_line(self.failure), 100)]
-        if call[0].startswith("nx."):
-            body.append(f"graph = {call[0]}")
-            call[0] = "graph"
-        body.append(_assignment("faults", self.faults))
-        call.insert(-1, "faults=faults")
-        if subject.invariant:
-            call.append(f"invariant={_source(subject.invariant)}")
-        run = f"rm.run({', '.join(call)})"
-        if subject.check:
-            source = _source(subject.check)
-            checker = f"({source})" if source.startswith("lambda") else source
-            body += [f"result = {run}", "result.check()", f"assert {checker}(result) in (True, None)"]
-        else:
-            body.append(f"{run}.check()")
-        text = textwrap.indent("\n".join(body), "    ")
-
-        functions = [subject.algorithm, subject.check, subject.invariant, *subject.options.values()]
-        imports = ["from functools import partial"] * ("partial(" in text)
-        imports += ["from math import inf, nan"] * bool(re.search(r"\b(inf|nan)\b", text))
-        imports += ["import networkx as nx"] * ("nx.Graph(" in text)
-        imports += ["import numpy as np"] * ("np." in text) + ["import rumormill as rm"]
-        imports += dict.fromkeys(filter(None, (_origin(f) for f in functions if callable(f))))
-        name = re.sub(r"\W+", "_", job.binding.name).strip("_")
-        return "\n".join([*imports, "", "", f"def test_{name}_with_seed_{abs(self.seed)}():", text])
+        remarks = [self.failure, *filter(None, [self._caveat])]
+        moments = last_moments(self.logs, self.states, self.witness, self._down)
+        return pytest_function(self._subject, self._case, remarks, moments)
 
 
-def _assignment(name: str, faults: list[Fault]) -> str:
-    line = f"{name} = {code(faults)}"
-    return line if len(line) <= 100 else "\n".join([f"{name} = [", *(f"    {code(f)}," for f in faults), "]"])
+def counterexample(
+    subject: Subject,
+    case: Case,
+    failure: str | None,
+    kind: Hashable,
+    tried: int,
+    mixed: bool = False,
+    placed: bool = False,
+) -> Counterexample:
+    """Shrinks a case that has failed once, with these words and this class of failure."""
+
+    def unsteady(again: Outcome) -> RumormillError:
+        then = f"failed otherwise ({again.failure})" if again.failure else "passed"
+        cause = "A limit so near the time of a run needs raising." if kind == "TimeLimit" else UNSTEADY
+        return RumormillError(
+            f"a run does not repeat: with seed {case.seed} it failed ({failure}), but {then} when it was run "
+            f"again. {cause}\nThe run was {rerun(subject.job(case))}"
+        )
+
+    first = subject.run(case, [before := Onlooker()])
+    if not first.failure or kind not in (None, first.kind[0]):
+        raise unsteady(first)
+    small = Shrinker(subject, case, first, before).shrink(mixed, placed)
+    last, seen = first, before
+    if small != case:
+        last = subject.run(small, [seen := Onlooker()])
+    if isinstance(first.error, TimeLimit) and last.kind != first.kind:  # a probe was merely slow
+        small, last, seen = case, first, before
+    now = State(subject.job(small), seen.emulation)
+    states = {}
+    for label in now.states:
+        with suppress(RuleViolation):  # it cannot be copied, which may be the very failure
+            if (state := now.states[label]) is not None:
+                states[label] = state
+
+    turns = (now.rounds + 1) * len(now.labels)
+    repeats = 0 if isinstance(first.error, TimeLimit) else min(MOST_REPEATS, REPEATED_TURNS // turns)
+    again = last
+    while again.kind == first.kind and (repeats := repeats - 1) >= 0:
+        again = subject.run(small)
+    if again.kind != first.kind:
+        raise unsteady(again)
+
+    return Counterexample(
+        *(list(small.faults), small.seed, last.failure or "", last.result, last.error, tried, subject),
+        *(list(small.requests), small.until, [v for v in last.witness if v is not None], states, now.logs),
+        _down=now.down,
+        _caveat=last.caveat or _no_time_to_recover(small, last),
+    )
 
 
-def _source(function: Any) -> str:
-    """A function's name, or a lambda's own text."""
-    if getattr(function, "__name__", "") == "<lambda>":
-        try:
-            tree = ast.parse("".join(inspect.findsource(function)[0]))
-        except (OSError, SyntaxError):
-            return code(function)
-        line = function.__code__.co_firstlineno
-        here = [n for n in ast.walk(tree) if isinstance(n, ast.Lambda) and n.lineno == line]
-        texts = [ast.unparse(node) for node in here]
-        names = function.__code__.co_names
-        texts = [text for text in texts if len(texts) == 1 or all(name in text for name in names)]
-        if len(texts) == 1:
-            return texts[0]
-    return code(function)
-
-
-def _origin(function: Any) -> str | None:
-    """The import that brings in a function of the user's, or a reminder where there can be none."""
-    function = inside_partials(function)
-    module = getattr(function, "__module__", None) or "__main__"
-    if module.startswith("rumormill") or _source(function).startswith("lambda"):
-        return None
-    name = code(function)
-    file = Path(getattr(getattr(function, "__code__", None), "co_filename", "")).stem
-    if module.startswith("user_code_") and file.isidentifier():
-        return f"from {file} import {name}"
-    return f"# Paste this where {name} is defined or imported."
+def _no_time_to_recover(case: Case, outcome: Outcome) -> str | None:
+    if outcome.result and isinstance(case.until, int):
+        for fault in case.faults:
+            if fault.window[1] == case.until:
+                return f"until={case.until} leaves no round in which to recover from {fault}."
+    return None

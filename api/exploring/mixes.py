@@ -1,30 +1,33 @@
-"""Random mixes of every kind of fault, for a search that was given none."""
+"""The faults of a search that was given none."""
 
 from random import Random
 
-from rumormill.coordinator.faults import Crash, Cut, Delay, Duplicate, Fault, Loss, Partition
-from rumormill.coordinator.network import Network
+from rumormill.coordinator.faults import Chaos, Fault
+from rumormill.coordinator.faults.plans import draw_fault
+
+from .trial import Subject
+
+LASTING = 0.25  # the share of mixes with permanent damage, where there is any
 
 
-def random_mix(network: Network, rounds: int, random: Random) -> list[Fault]:
-    """One to three faults, which begin within the `rounds` that a run takes without any."""
-    labels = network.labels
-    nodes, edges = list(labels.values()), list(network.edges())
+class Mixes:
+    """For each seed a mix of Chaos, within the `rounds` that a run takes with no faults."""
 
-    def one() -> Fault:
-        at = random.choice([0, random.randrange(rounds + 1)])
-        until = random.choice([None, at + random.randint(1, rounds + 1)])
-        flag, rate = random.random() < 0.4, random.choice([0.02, 0.1, 0.3, 0.5])
-        faults: list[Fault] = [
-            Loss(rate, at, until),
-            Crash(random.choice(nodes), at, until, forget=flag and until is not None),
-            Partition(random.sample(nodes, random.randint(1, len(nodes) // 2 or 1)), at, until, one_way=flag),
-            Delay(rate, random.randint(1, 4), at, until),
-            Duplicate(rate, at, until),
-        ]
-        if edges:
-            u, v = random.sample(random.choice(edges), 2)
-            faults.append(Cut(labels[u], labels[v], at, until, one_way=flag))
-        return random.choice(faults)
+    def __init__(self, subject: Subject, rounds: int) -> None:
+        self.network = subject.network
+        if isinstance(subject.until, int):  # it cannot wait for a recovery, so it is left time for one
+            last = max((request.at for request in subject.requests if request.at < rounds), default=0)
+            self.chaos, self.lasting = Chaos((last + rounds + 1) // 2), []
+        else:
+            self.chaos = Chaos(min(max(rounds, 2), subject.given.setup.ending.max_rounds))
+            # Any check can allow for who survives, but only the broadcast goal allows for lost edges.
+            self.lasting = ["crash"] if subject.given.setup.k is None else ["crash", "cut", "partition"]
 
-    return [one() for _ in range(random.randint(1, 3))]
+    def __call__(self, seed: int) -> list[Fault]:
+        random = Random(f"{seed}:mix")
+        mix = self.chaos.mix(self.network, random)
+        if self.lasting and random.random() < LASTING:
+            at = random.choice([0, random.randrange(self.chaos.until or 1)])
+            if damage := draw_fault(random.choice(self.lasting), self.network, at, None, random):
+                mix[-1:] = [damage]
+        return [fault.relabel(self.network.labels.__getitem__) for fault in mix]

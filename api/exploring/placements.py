@@ -1,37 +1,51 @@
-"""Every way to add one more lost call or crash to a run.
+"""Every way to add one more fault to a run.
 
 A fault changes the calls that follow it, so the places are read off the run that has the earlier faults.
-Each set of faults is met once, in the order in which they strike: by round, crashes before calls.
+Each set of faults is met once, in the order in which they strike: by round, and then as in KINDS.
 """
 
 from collections.abc import Collection
 from typing import NamedTuple
 
 from rumormill.coordinator.emulation import Emulation, Observer
-from rumormill.coordinator.faults import Crash, Cut, Fault
-from rumormill.coordinator.network import Network
+from rumormill.coordinator.faults import Crash, Cut, Fault, Late, Repeat
+from rumormill.coordinator.network import Label
+
+KINDS = ("crash", "restart", "loss", "duplicate", "delay")
+CRASH, RESTART, LOSS, DUPLICATE, DELAY = range(len(KINDS))
+DELAYS = (1, 2)  # it takes two rounds for the next message to overtake
 
 
 class Place(NamedTuple):
     round: int
-    is_call: bool
+    kind: int
     nodes: tuple[int, ...]
+    rounds: int = 1
 
-    def fault(self, network: Network) -> Fault:
-        u, *other = map(network.labels.__getitem__, self.nodes)
-        return Cut(u, other[0], self.round, self.round + 1) if self.is_call else Crash(u, self.round)
+    def fault(self, labels: dict[int, Label], one_way: bool) -> Fault:
+        at, (u, v) = self.round, (labels[self.nodes[0]], labels[self.nodes[-1]])
+        if self.kind in (CRASH, RESTART):
+            return Crash(u, at) if self.kind == CRASH else Crash(u, at, at + 1, forget=True)
+        if self.kind == LOSS:
+            return Cut(u, v, at, at + 1, one_way)
+        return Repeat(u, v, at) if self.kind == DUPLICATE else Late(u, v, at, self.rounds)
 
 
 class Places(Observer):
     def __init__(self, kinds: Collection[str]) -> None:
-        self.kinds = kinds
+        self.kinds = {KINDS.index(kind) for kind in kinds}
         self.found: list[Place] = []
 
     def waking(self, emulation: Emulation) -> None:
         if not emulation.round:
             return
-        round, calls = emulation.round - 1, emulation.passed.whole
-        if "crash" in self.kinds:
-            self.found += [Place(round, False, (uid,)) for uid in emulation.survivors]
-        if "loss" in self.kinds:
-            self.found += [Place(round, True, tuple(sorted(call))) for call in calls]
+        round, passed, model = emulation.round - 1, emulation.passed, emulation.model
+        calls = [tuple(sorted(call)) for call in passed.whole] if model.both_ways else passed.whole
+        messages = [arc for call in passed.whole for arc in model.arcs(call)]
+        messages += [(parcel.sender, parcel.receiver) for parcel in passed.parcels if parcel.sent == round]
+        places = [Place(round, kind, (uid,)) for kind in (CRASH, RESTART) for uid in emulation.survivors]
+        places += [Place(round, LOSS, call) for call in calls]
+        if not self.kinds.isdisjoint((DUPLICATE, DELAY)):
+            places += [Place(round, DUPLICATE, arc) for arc in messages]
+            places += [Place(round, DELAY, arc, rounds) for arc in messages for rounds in DELAYS]
+        self.found += [place for place in places if place.kind in self.kinds]

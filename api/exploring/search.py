@@ -1,27 +1,75 @@
-"""rm.explore and rm.explore_all"""
+"""rm.explore, rm.survey and rm.explore_all"""
 
-from collections.abc import Collection, Iterable
-from dataclasses import dataclass
+import warnings
+from collections import Counter
+from collections.abc import Callable, Collection, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from functools import partial
 from math import comb
-from random import Random
 from typing import Any
 
-from rumormill.coordinator.faults import Fault
+from rumormill.coordinator.faults import Adversary, Chaos, Fault
+from rumormill.coordinator.faults.plans import DRAWN
 from rumormill.node import Algorithm
 
 from ..errors import OptionError
+from ..planning.binding import receiver
 from ..planning.job import fault_list
 from ..planning.loading import Source
-from ..planning.options import whole
-from ..running.judging import Invariant
-from ..words import counted
-from .counterexample import Counterexample
-from .mixes import random_mix
-from .placements import Place, Places
-from .shrinking import shrink
-from .trial import Check, Subject
+from ..planning.options import claims, split, whole
+from ..running.judging import Check, Invariant
+from ..words import counted, listed
+from .counterexample import Counterexample, counterexample
+from .mixes import Mixes
+from .placements import CRASH, KINDS, Place, Places
+from .sharing import Brief, runner
+from .trial import CUT_SHORT, Case, Subject
 
 MOST_PLACEMENTS = 2_000_000
+MISPLACED = {
+    "kinds": "Write faults=[rm.Chaos(until=60, kinds=...)], or use rm.explore_all.",
+    "max_down": "Write rm.explore(..., faults=[rm.Chaos(until=60, max_down=...)]).",
+    "f": "It belongs to rm.explore_all, which tries every placement of f faults.",
+    "faults": "It places its own: name their kinds=. rm.explore takes faults.",
+    "runs": "It makes as many as there are placements. rm.explore takes runs.",
+    "seeds": "Write rm.explore(..., runs=N), which tries N seeds from seed= on.",
+    "trace": "A counterexample has trace(), show() and save_html(path).",
+    "trace_messages": "Write found.trace(messages=False).",
+    "progress": "It belongs to rm.run and rm.sweep.",
+    "measure": "It belongs to rm.sweep. A search takes check= and invariant=.",
+    "mpi": "It belongs to rm.run. A search shares out its runs with workers=.",
+}
+
+
+@dataclass(frozen=True)
+class Survey:
+    """What a search did."""
+
+    tried: int
+    """Runs, or placements of faults with the empty one."""
+    found: Counterexample | None
+    """The first failure. From `explore_all`, it has as few faults as any has."""
+    struck: dict[str, int] = field(default_factory=dict, compare=False, repr=False)
+    """For each kind of fault, the nodes, edges or messages that it hit in the runs that passed."""
+    exhaustive: bool = field(default=True, repr=False)
+
+    @property
+    def coverage(self) -> str:
+        """`struck` in words."""
+        hit = [f"{kind} {counted(hits, 'time')}" for kind, hits in self.struck.items() if hits]
+        never = [kind for kind, hits in self.struck.items() if not hits]
+        if not hit:
+            return "No fault struck."
+        return f"Struck: {', '.join(hit)}." + f" Never struck: {', '.join(never)}." * bool(never)
+
+    def __str__(self) -> str:
+        tried = counted(self.tried, "placement" if self.exhaustive else "run")
+        if self.found:
+            return f"# Found after {tried}.\n{self.found}"
+        if self.exhaustive:
+            return f"Tried {tried}, which is all there are. None fails."
+        return f"No failure in {tried}.\n{self.coverage}"
 
 
 def explore(
@@ -37,39 +85,68 @@ def explore(
 ) -> Counterexample | None:
     """Tries seeds from `seed` on, until a run fails. Returns that failure, shrunk, or None.
 
-    A run fails if it is not `ok`, if node code raises or breaks a rule, or if `check(result)` or the
-    invariant returns False or fails an assert. With no `faults`, each run gets a new mix of all kinds.
-    The other options, such as `k`, are those of `rm.run`.
+    A run fails if it is not `ok`, if node code raises, breaks a rule or passes `time_limit`, or if
+    `check(result)` or the invariant returns False or fails an assert. Each run goes on until its faults and
+    requests are over. With no `faults`, each gets a new mix of all kinds.
+
+    `workers=N` or `workers="all"` shares the runs out over processes, and finds the same failure. The other
+    options, such as `k`, are those of `rm.run`.
     """
+    return _at_random("explore", topology, algorithm, faults, runs, seed, check, invariant, options).found
+
+
+def survey(
+    topology: Source,
+    algorithm: str | Algorithm = "tree",
+    faults: Iterable[Fault] | None = None,
+    *,
+    runs: int = 200,
+    seed: int = 0,
+    check: Check | None = None,
+    invariant: Invariant | None = None,
+    **options: Any,
+) -> Survey:
+    """The search of `explore`, with an account of it: the runs, and how often each kind of fault struck."""
+    return _at_random("survey", topology, algorithm, faults, runs, seed, check, invariant, options)
+
+
+def _at_random(
+    name: str,
+    topology: Source,
+    algorithm: str | Algorithm,
+    faults: Iterable[Fault] | None,
+    runs: int,
+    seed: int,
+    check: Check | None,
+    invariant: Invariant | None,
+    options: dict[str, Any],
+) -> Survey:
     runs = whole(runs, 1, "runs must be a whole number, 1 or more")
     seed = whole(seed, None, "the seed must be a whole number")
-    subject = Subject(topology, algorithm, check, invariant, options)
-    plan = list(fault_list(faults))
-    calm = subject.run([], seed) if faults is None else None
-    if calm and calm.failure:
-        return _counterexample(subject, [], seed, tried=1)
-    for tried, this_seed in enumerate(range(seed, seed + runs), 1):
-        if calm and calm.result:
-            plan = random_mix(subject.network, calm.result.rounds, Random(f"{this_seed}:mix"))
-        if subject.run(plan, this_seed).failure:
-            return _counterexample(subject, shrink(subject, plan, this_seed), this_seed, tried)
-    subject.warn_if_aimless()
-    return None
-
-
-@dataclass(frozen=True)
-class Survey:
-    """What an exhaustive search did."""
-
-    tried: int
-    """Placements of faults, the empty one included."""
-    found: Counterexample | None
-    """A failure with as few faults as any has."""
-
-    def __str__(self) -> str:
-        if self.found:
-            return f"# Found after {counted(self.tried, 'placement')}.\n{self.found}"
-        return f"Tried {counted(self.tried, 'placement')}, which is all there are. None fails."
+    given = list(fault_list(faults))
+    with _prepared(name, topology, algorithm, given, check, invariant, options) as (subject, workers):
+        mixes, warned = None, False
+        if faults is None:
+            calm = subject.run(case := subject.case([], seed))
+            if calm.result and (not calm.failure or calm.kind == CUT_SHORT):
+                mixes = Mixes(subject, calm.result.rounds)
+            else:
+                return Survey(1, counterexample(subject, case, calm.failure, calm.kind[0], 1), {}, False)
+        struck = Counter(dict.fromkeys(_kinds(given) if faults is not None else DRAWN, 0))
+        with runner(subject, partial(_try_seed, mixes), workers) as briefs:
+            for tried, last in enumerate(briefs(range(seed, seed + runs)), 1):  # noqa: B007
+                if last.caveat and not warned:
+                    warned = True
+                    warnings.warn(last.caveat, stacklevel=3)
+                if last.failure:
+                    break
+                struck.update(last.hits)
+        if not last.failure:
+            subject.warn_if_aimless(stacklevel=3)
+            return Survey(runs, None, dict(struck), False)
+        case = _seeded(mixes, subject, seed + tried - 1)._replace(until=last.until)
+        found = counterexample(subject, case, last.failure, last.kind, tried, mixed=mixes is not None)
+        return Survey(tried, found, dict(struck), False)
 
 
 def explore_all(
@@ -83,34 +160,116 @@ def explore_all(
     invariant: Invariant | None = None,
     **options: Any,
 ) -> Survey:
-    """Tries every way to place up to `f` lost calls or permanent crashes, fewest first, until one fails."""
+    """Tries every way to place up to `f` faults, fewest first, until one fails.
+
+    The kinds are "loss" of a call, a permanent "crash", a "restart" that takes one round and forgets, a
+    "duplicate" of a message, and its "delay" by one round or two. The other options are those of `explore`.
+    """
     f = whole(f, 0, "f must be a whole number, 0 or more")
-    kinds = [kinds] if isinstance(kinds, str) else kinds
-    if not kinds or not {"loss", "crash"}.issuperset(kinds):
-        raise OptionError(f'kinds must be "loss", "crash" or both, not {kinds!r}.')
-    subject = Subject(topology, algorithm, check, invariant, options)
-    tried = 0
-    level: list[tuple[Place, ...]] = [()]
-    for size in range(f + 1):
-        placements, level = level, []
-        for placement in placements:
-            tried += 1
-            plan, places = [place.fault(subject.network) for place in placement], Places(kinds)
-            if subject.run(plan, seed, [places] if size < f else []).failure:
-                return Survey(tried, _counterexample(subject, plan, seed, tried))
-            if (
-                size == 0
-                and (estimate := comb(len(places.found), min(f, len(places.found) // 2))) > MOST_PLACEMENTS
-            ):
-                raise OptionError(
-                    f"there are about {estimate:,} ways to place {f} faults, and the limit is "
-                    f"{MOST_PLACEMENTS:,}. Take a smaller graph or fewer faults, or search at random."
-                )
-            level += [(*placement, p) for p in sorted(places.found) if not placement or p > placement[-1]]
-    subject.warn_if_aimless()
-    return Survey(tried, None)
+    seed = whole(seed, None, "the seed must be a whole number")
+    kinds = list(kinds) if isinstance(kinds, Iterable) and not isinstance(kinds, str) else [kinds]
+    if not kinds or any(kind not in KINDS for kind in kinds):
+        raise OptionError(f"kinds must be among {listed(list(map(repr, KINDS)))}, not {kinds!r}.")
+    with _prepared("explore_all", topology, algorithm, [], check, invariant, options) as (subject, workers):
+        setup = subject.job(subject.case([], seed)).setup
+        make = partial(Place.fault, labels=dict(setup.network.labels), one_way=setup.model == "local")
+        tried, struck = 0, Counter(dict.fromkeys(kinds, 0))
+        level: list[tuple[Place, ...]] = [()]
+        with runner(subject, partial(_try_placement, make, seed, kinds, f), workers) as briefs:
+            for _ in range(f + 1):
+                placements, level = level, []
+                for placement, brief in zip(placements, briefs(placements), strict=True):
+                    tried += 1
+                    if brief.caveat and not placement:
+                        warnings.warn(brief.caveat, stacklevel=2)
+                    if brief.failure:
+                        case = subject.case(list(map(make, placement)), seed)._replace(until=brief.until)
+                        found = counterexample(subject, case, brief.failure, brief.kind, tried, placed=True)
+                        return Survey(tried, found, dict(struck))
+                    if not placement:
+                        _refuse_too_many(len(brief.places), f)
+                    struck.update(KINDS[place.kind] for place in placement)
+                    level += [(*placement, place) for place in brief.places]
+        subject.warn_if_aimless(stacklevel=2)
+        return Survey(tried, None, dict(struck))
 
 
-def _counterexample(subject: Subject, faults: list[Fault], seed: int, tried: int) -> Counterexample:
-    outcome = subject.run(faults, seed)
-    return Counterexample(faults, seed, outcome.failure or "", outcome.result, outcome.error, tried, subject)
+@contextmanager
+def _prepared(
+    name: str,
+    topology: Source,
+    algorithm: str | Algorithm,
+    faults: list[Fault],
+    check: Check | None,
+    invariant: Invariant | None,
+    options: dict[str, Any],
+) -> Iterator[tuple[Subject, int | None]]:
+    """The subject and the number of workers. Afterwards the user's objects are as they were."""
+    function = receiver(algorithm, options)
+    for key in sorted(options.keys() & MISPLACED.keys()):
+        if key in ("faults", "trace", "progress") or not claims(function, key):
+            raise OptionError(f"{name} has no option {key}. {MISPLACED[key]}")
+    options, sure = dict(options), dict(options.get("_options", {}))
+    workers = (sure if "workers" in sure or claims(function, "workers") else options).pop("workers", None)
+    extras, rest = split(options | {"_options": sure}, function)
+    rule = 'workers must be a whole number, 1 or more, or "all"'
+    workers = 1 if workers is None else None if workers == "all" else whole(workers, 1, rule)
+    subject = Subject(topology, algorithm, faults, check, invariant, rest | {"_options": extras})
+    try:
+        yield subject, workers
+    finally:
+        subject.fresh.reset()
+
+
+def _kinds(faults: list[Fault]) -> Iterator[str]:
+    for fault in faults:
+        if isinstance(fault, Chaos):
+            yield from fault.kinds or DRAWN
+        elif not isinstance(fault, Adversary):  # its hits count under the kinds that it picks
+            yield fault.kind
+
+
+def _refuse_too_many(places: int, f: int) -> None:
+    if (estimate := comb(places, min(f, places // 2))) > MOST_PLACEMENTS:
+        raise OptionError(
+            f"there are about {estimate:,} ways to place {f} faults, and the limit is "
+            f"{MOST_PLACEMENTS:,}. Take a smaller graph or fewer faults, or search at random."
+        )
+
+
+# What follows may run in a worker.
+
+
+def _seeded(mixes: Mixes | None, subject: Subject, seed: int) -> Case:
+    return subject.case(mixes(seed) if mixes else subject.faults, seed)
+
+
+async def _try_seed(mixes: Mixes | None, subject: Subject, seed: int) -> Brief:
+    return await _try(subject, _seeded(mixes, subject, seed))
+
+
+async def _try_placement(
+    make: Callable[[Place], Fault],
+    seed: int,
+    kinds: Collection[str],
+    f: int,
+    subject: Subject,
+    placement: tuple[Place, ...],
+) -> Brief:
+    case = subject.case(list(map(make, placement)), seed)
+    if not subject.requests and all(place[:2] == (0, CRASH) for place in placement):
+        case = case._replace(until=subject.until)  # those have struck before the run starts
+    brief = await _try(subject, case, kinds if len(placement) < f else ())
+    return brief._replace(places=[p for p in sorted(brief.places) if not placement or p > placement[-1]])
+
+
+async def _try(subject: Subject, case: Case, kinds: Collection[str] = ()) -> Brief:
+    """Waiting for faults beyond max_rounds is no failure: such a run is judged again, without the wait."""
+    places = Places(kinds)
+    outcome = await subject.play(case, [places] if kinds else [])
+    caveat = outcome.caveat
+    if outcome.kind == CUT_SHORT and case.until != subject.until:
+        case, places = case._replace(until=subject.until), Places(kinds)
+        outcome = await subject.play(case, [places] if kinds else [])
+    kind = outcome.kind[0] if outcome.kind else None
+    return Brief(outcome.failure, kind, case.until, caveat, outcome.hits, places.found)

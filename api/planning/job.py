@@ -1,7 +1,7 @@
 """A job: the user's arguments, checked, and made into a Setup. Nothing has run or been written yet."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from math import ceil, inf, prod
 from numbers import Real
@@ -36,6 +36,7 @@ class Job:
     options: dict[str, Any] = field(repr=False)  # as given to rm.run, less those left at their default
     params: dict[str, Any] = field(repr=False)  # those of them that went to the algorithm
     extras: dict[str, Any] = field(repr=False)  # the options that yield to an algorithm's parameters
+    patience: int = field(repr=False)  # the default for max_rounds, if there were no faults or requests
 
     @property
     def told(self) -> dict[str, Any]:
@@ -96,8 +97,7 @@ def plan(
 
     facts = _facts(binding, network, partial(_distance, network, origin))
     open_ended = binding.k == "all" or (binding.k is not None and not binding.declared.finishes(facts))
-    patience = _patience(binding, network, faults)  # also shows a faulty bound before the run, not after
-    patience += max((at for _, at, _ in requests if at < BEYOND_PATIENCE), default=0)
+    patience = _patience(binding, network)  # also shows a faulty bound before the run, not after
     setup = Setup(
         network,
         binding.function,
@@ -105,7 +105,7 @@ def plan(
         seed,
         origin,
         faults,
-        ending(until, max_rounds, patience, open_ended),
+        ending(until, max_rounds, _stretched(patience, faults, requests), open_ended),
         _model(extras.get("model"), binding),
         _liars(faults, binding, network),
         givens.packed_rumors(rumors, network),
@@ -117,9 +117,21 @@ def plan(
     options = {"k": k, **params, **{key: extras[key] for key in YIELDING if key in extras}}
     options |= {"source": source, "rumors": rumors, "faults": list(faults) or None}
     options |= {"max_rounds": max_rounds, "until": until, "seed": seed}
-    return Job(
-        found, binding, facts, setup, {key: v for key, v in options.items() if v is not None}, params, extras
-    )
+    options = {key: value for key, value in options.items() if value is not None}
+    return Job(found, binding, facts, setup, options, params, extras, patience)
+
+
+def varied(job: Job, faults: Iterable[Fault], seed: int) -> Job:
+    """The job with other faults and another seed, much sooner than from `plan`. The UIDs stay as they are."""
+    setup, faults = job.setup, tuple(faults)
+    ends = setup.ending
+    if "max_rounds" not in job.options and not isinstance(ends.rule, int):
+        ends = ends._replace(max_rounds=_stretched(job.patience, faults, setup.requests))
+    liars = _liars(faults, job.binding, setup.network)
+    options = {key: value for key, value in job.options.items() if key not in ("faults", "seed")}
+    options |= ({"faults": list(faults)} if faults else {}) | {"seed": seed}
+    setup = replace(setup, faults=faults, seed=seed, ending=ends, liars=liars)
+    return replace(job, setup=setup, options=options)
 
 
 def check_test(name: str, subject: str, test: Any) -> None:
@@ -191,18 +203,22 @@ def _distance(network: Network, source: int | None) -> int:
     return sum(1 for _ in layers(network.neighbors, source)) - 1
 
 
-def _patience(binding: Binding, network: Network, faults: tuple[Fault, ...]) -> int:
-    """The default for max_rounds: far more than is needed, stretched by what the faults may cost."""
+def _patience(binding: Binding, network: Network) -> int:
+    """Far more rounds than are needed."""
     facts = _facts(binding, network, partial(_past_the_diameter, network))
     if (bound := _bound(binding, facts)) is None:
-        rounds = max(LEAST_PATIENCE, 4 * facts.nodes, binding.declared.patience(facts))
-    else:
-        rounds = max(1_000, 10 * bound)
+        return max(LEAST_PATIENCE, 4 * facts.nodes, binding.declared.patience(facts))
+    return max(1_000, 10 * bound)
+
+
+def _stretched(rounds: int, faults: tuple[Fault, ...], requests: Iterable[tuple[int, int, bytes]]) -> int:
+    """The default for max_rounds allows for what the faults may cost."""
     slowdown = prod(1 / (1 - f.rate) for f in faults if isinstance(f, Loss) and f.rate < 1)
     delay = sum(f.rounds for f in faults if isinstance(f, Delay | Latency))
     changes = (round for fault in faults for round in fault.window if round and round < BEYOND_PATIENCE)
     last_change = max(changes, default=0)
-    return ceil(rounds * slowdown) + 100 * delay + last_change
+    last_request = max((at for _, at, _ in requests if at < BEYOND_PATIENCE), default=0)
+    return ceil(rounds * slowdown) + 100 * delay + last_change + last_request
 
 
 def _past_the_diameter(network: Network) -> int:

@@ -1,6 +1,7 @@
 """A job as Python code that runs it again."""
 
 import os
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -20,12 +21,13 @@ def rerun(job: Job) -> str:
     return f"rm.run({', '.join(arguments(job, MOST_EDGES))})"
 
 
-def arguments(job: Job, most_edges: int) -> list[str]:
-    algorithm = repr(job.binding.name) if job.binding.built_in else code(job.binding.given)
+def arguments(job: Job, most_edges: int, spell: Callable[[Any], str] | None = None) -> list[str]:
+    spell = spell or code
+    algorithm = repr(job.binding.name) if job.binding.built_in else spell(job.binding.given)
     topology, options = _topology(job, most_edges), dict(job.options)
     if topology.startswith("nx.") and isinstance(name := job.extras.get("inputs"), str):
         options["inputs"] = nx.get_node_attributes(job.topology.graph, name)
-    return [topology, algorithm, *(f"{key}={code(v)}" for key, v in options.items())]
+    return [topology, algorithm, *(f"{key}={spell(v)}" for key, v in options.items())]
 
 
 def code(value: Any) -> str:

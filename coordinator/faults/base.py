@@ -95,7 +95,8 @@ class Fault:
     def relabel(self, rename: Callable[[Any], Any]) -> Self:
         """The same fault, with each node that it names passed through `rename`."""
         given = vars(self)
-        return replace(self, **{name: rename(given[name]) for name in NODE_FIELDS if name in given})
+        new = {name: rename(given[name]) for name in NODE_FIELDS if name in given}
+        return self if all(new[name] is given[name] for name in new) else replace(self, **new)
 
     def fitted(self, network: Network) -> Self:
         """The fault in UIDs, once it is sure that its nodes and its edge exist."""
@@ -156,5 +157,7 @@ class Fault:
         return f"{type(self).__name__}({', '.join(parts)})"
 
 
-def draw_rate(random: Random) -> float:
-    return random.choice([0.02, 0.1, 0.3, 0.5])
+def draw_rate(at: int, until: int | None, random: Random) -> float:
+    """A brief fault has to be strong, or it would seldom strike at all."""
+    least = 0 if until is None else round(1 / (until - at + 1), 2)
+    return max(least, random.choice([0.02, 0.1, 0.3, 0.5]))

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
+from operator import is_
 from random import Random
 from typing import Any, Self
 
@@ -31,7 +32,7 @@ class Loss(Fault):
 
     @classmethod
     def draw(cls, network: Network, at: int, until: int | None, random: Random) -> Fault:
-        return cls(draw_rate(random), at, until)
+        return cls(draw_rate(at, until, random), at, until)
 
 
 @dataclass(frozen=True, repr=False)
@@ -100,6 +101,8 @@ class Partition(Fault):
 
     def relabel(self, rename: Callable[[Any], Any]) -> Self:
         sides = [list(map(rename, side)) for side in self.sides]
+        if all(map(is_, chain(*sides), chain(*self.sides))):
+            return self
         return replace(self, side=sides if isinstance(self.side, tuple) else sides[0])
 
     def pieces(self, network: Network, random: Random) -> Iterable[Fault]:

@@ -19,6 +19,8 @@ from .edges import Cut, Loss
 from .nodes import Crash
 from .plans import Adversary, unfolded
 
+NO_DICE = Random(0)  # for the faults that never draw, since seeding takes a while
+
 
 @dataclass(eq=False, slots=True)
 class Piece:
@@ -68,7 +70,7 @@ class Injector:
                 ends = until is not None and until < BEYOND_PATIENCE
                 self.await_round(origin or fault, until if until and ends else at + 1)
         for fault, given in unfolded(faults, self.network, self.seed + self.added):
-            random = Random(f"{self.seed}:fault:{self.added}")
+            random = NO_DICE if fault.standing else Random(f"{self.seed}:fault:{self.added}")
             self.added += 1
             for piece in fault.fitted(self.network).pieces(self.network, random):
                 at, until = piece.window
@@ -164,6 +166,8 @@ class Injector:
         arcs = self.model.arcs(call)
         if not self.on_messages and not self.queues and self.outages.blocked.isdisjoint(arcs):
             return True
+        if not self.log and self.outages.blocked.issuperset(arcs):
+            return False
         sent = [post(u, v, round) for u, v in arcs]
         fates = [self.fly(round, parcel) for parcel in sent]
         whole = all(now is then and due[:1] == [round] for then, (now, due) in zip(sent, fates, strict=True))

@@ -113,7 +113,8 @@ class Delay(Fault):
         if not room:
             return None
         rounds = random.randint(1, room)
-        return cls(draw_rate(random), rounds, at, until and until - rounds)
+        until = until and until - rounds
+        return cls(draw_rate(at, until, random), rounds, at, until)
 
 
 @dataclass(frozen=True, repr=False)
@@ -175,7 +176,8 @@ class Duplicate(Fault):
 
     @classmethod
     def draw(cls, network: Network, at: int, until: int | None, random: Random) -> Fault | None:
-        return None if until == at + 1 else cls(draw_rate(random), at, until and until - 1)
+        until = until and until - 1
+        return None if until == at else cls(draw_rate(at, until, random), at, until)
 
 
 @dataclass(frozen=True, repr=False)

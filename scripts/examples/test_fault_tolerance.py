@@ -14,7 +14,7 @@ async def test_tree_keeps_to_its_schedule_so_heavy_loss_can_outlast_it():
     result = await rm.arun("path:4", "tree", k=3, faults=found.faults, seed=found.seed)
     assert result.status == "incomplete"
 
-    result = await rm.arun("path:4", "robust", k=3, faults=found.faults, seed=found.seed)
+    result = await rm.arun("path:4", "robust", k=3, faults=found.faults, seed=found.seed, until="settled")
     result.check()
 
 
@@ -33,5 +33,5 @@ async def test_both_sides_of_a_partition_catch_up_once_it_heals():
 @given(scenarios())
 async def test_robust_on_any_graph_under_any_faults(scenario):
     graph, faults = scenario
-    result = await rm.arun(graph, "robust", k="all", faults=faults)
+    result = await rm.arun(graph, "robust", k="all", faults=faults, until="settled")
     result.check()

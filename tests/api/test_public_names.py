@@ -61,6 +61,7 @@ PUBLIC = {
     "read_trace",
     "replay",
     "run",
+    "survey",
     "sweep",
     "template",
 }
