@@ -8,7 +8,6 @@ from dataclasses import dataclass, field
 from types import SimpleNamespace
 
 import networkx as nx
-import numpy as np
 import pytest
 
 from rumormill.planning.fresh_start import FreshStart
@@ -36,7 +35,7 @@ class Color(enum.Enum):
         (lambda: defaultdict(list), lambda v: v[1]),
         (lambda: deque([1, 2], 2), lambda v: v.append(3)),
         (lambda: bytearray(b"ab"), lambda v: v.extend(b"c")),
-        (lambda: np.zeros((2, 2)), lambda v: v.fill(1)),
+        (lambda: pytest.importorskip("numpy").zeros((2, 2)), lambda v: v.fill(1)),
         (lambda: SimpleNamespace(a=Color.RED), lambda v: vars(v).update(a=1, b=2)),
         (Slotted, lambda v: (v.seen.append(1), setattr(v, "size", 3))),
     ],
