@@ -14,7 +14,7 @@ from rumormill.testing import graphs, scenarios
 @given(scenarios(graphs(max_nodes=14), max_faults=6, max_rate=0.9), st.sampled_from([1, 2, 3, "all"]))
 def test_reaches_the_goal_under_any_plan(scenario, k):
     graph, faults = scenario
-    result = rm.run(graph, "robust", k=k, faults=faults)
+    result = rm.run(graph, "robust", k=k, faults=faults, until="settled")
     result.check()
     left = nx.Graph(graph.subgraph(result.survivors))
     left.remove_edges_from(result.severed)
