@@ -16,7 +16,7 @@ from rumormill.node.port import MUTABLE, Letters
 from rumormill.node.rumors import _single
 from rumormill.node.wire import UnknownClass, pack, unpack
 
-from ..delivery import Call, Parcel, deliver_parcels, packed_message
+from ..delivery import Call, Parcel, deliver_parcels
 from ..emulation import Emulation, Observer
 from ..faults import Loss
 from ..goal import Goal
@@ -126,14 +126,20 @@ class RankHost(Host):
         """For each rank: each sender's message once, and the messages that are for one receiver."""
         ports, owner = self.ports, self.owner
         letters: list[dict[int, list[Any]]] = [{} for _ in range(self.team.size)]
+        made: dict[int, list[Any]] = {}
         singles = [each for each in parcels if each.sender in ports and each.receiver not in ports]
         for u, v in arcs:
             port = ports[u]
             if type(port.call) is Letters:
                 singles.append(self.post(u, v, round))
                 self.traffic.add(0, 0, len(singles[-1].packed))
-            else:
-                letters[owner[v]][u] = [u, packed_message(port), port.carried, port.message is not MUTABLE]
+                continue
+            if u not in made and port.packed:
+                made[u] = [u, port.packed, port.carried, port.message is not MUTABLE]
+            elif u not in made:  # a rumor set, whose bytes would double its memory if the port kept them
+                packed, _, rumors = pack(port.message)
+                made[u] = [u, packed, rumors, True]
+            letters[owner[v]][u] = made[u]
         addressed: list[list[Any]] = [[] for _ in letters]
         for each in singles:
             addressed[owner[each.receiver]].append(list(each))
@@ -158,7 +164,9 @@ class RankHost(Host):
     def _swap(self, parts: list[bytes]) -> list[Any]:
         """What the other ranks have for this one."""
         parts[self.team.rank] = b""
-        return [self.mail.unpacked(data) for data in self.team.exchange(parts) if data]
+        coming = self.team.exchange(parts)
+        parts.clear()
+        return [self.mail.unpacked(data) for data in coming if data]
 
     # How things stand.
 
@@ -181,7 +189,9 @@ class RankHost(Host):
                     for rank in {self.owner[v] for v in graph[entry[0]]}:
                         parts[rank].append(entry)
                 own, parts[team.rank] = parts[team.rank], []
-                for uid, ball in chain(own, *map(unpack, team.exchange([pack(part)[0] for part in parts]))):
+                for uid, ball in chain(
+                    own, *map(unpack, map(bytes, team.exchange([pack(part)[0] for part in parts])))
+                ):
                     for v in within.keys() & graph[uid]:
                         within[v] |= ball
             grown = {uid: ball for uid, ball in within.items() if ball is not before[uid]}

@@ -13,14 +13,13 @@ class Mail:
 
     def __init__(self, classes: Sequence[type]) -> None:
         self.classes, self.numbers = classes, {cls: number for number, cls in enumerate(classes)}
-        self.packer = msgpack.Packer(strict_types=True, default=self._lower)
 
     def packed(self, value: list[Any]) -> bytes:
         """Of lists, numbers and messages."""
-        data: bytes = self.packer.pack(value)
+        data: bytes = msgpack.packb(value, strict_types=True, default=self._lower)
         return data
 
-    def unpacked(self, data: bytes) -> Any:
+    def unpacked(self, data: memoryview) -> Any:
         return msgpack.unpackb(data, use_list=False, object_hook=self._raise, strict_map_key=False)
 
     def _lower(self, message: bytes) -> Any:

@@ -32,29 +32,27 @@ class Team:
         self.while_waiting: Callable[[], None] = lambda: None
 
     @enable_ki_protection
-    def exchange(self, parts: Sequence[bytes]) -> list[bytes]:
+    def exchange(self, parts: Sequence[bytes]) -> list[memoryview]:
         """Gives each rank its part, and returns what each has for this one."""
         sizes, largest = self._sizes(list(map(len, parts)))
         if self.broken:
             raise Abandoned(None, 0, "another rank has failed.")
         self.sent += sum(map(len, parts)) - len(parts[self.rank])
-        pieces: list[list[bytes]] = [[] for _ in sizes]
         step = MOST_BYTES // self.size
-        for start in range(0, largest, step):
-            going = [part[start : start + step] for part in parts]
-            counts = [max(0, min(step, size - start)) for size in sizes]
-            buffer = memoryview(bytearray(sum(counts)))
-            self.comm.Ialltoallv([b"".join(going), list(map(len, going))], [buffer, counts]).Wait()
-            for own, count, end in zip(pieces, counts, accumulate(counts), strict=True):
-                own.append(bytes(buffer[end - count : end]))
-        return list(map(b"".join, pieces))
+        if largest <= step:
+            return self._pass(parts, sizes) if largest else [memoryview(b"")] * self.size
+        passes = [
+            self._pass([part[at : at + step] for part in parts], [max(0, min(step, n - at)) for n in sizes])
+            for at in range(0, largest, step)
+        ]
+        return [memoryview(b"".join(pieces)) for pieces in zip(*passes, strict=True)]
 
     def any(self, flag: object) -> bool:
         return any(self.exchange([b"!" if flag else b""] * self.size))
 
     def gather(self, data: bytes) -> list[bytes]:
         """Rank 0 gets everybody's."""
-        return self.exchange([data] + [b""] * (self.size - 1))
+        return list(map(bytes, self.exchange([data] + [b""] * (self.size - 1))))
 
     def broadcast(self, data: bytes = b"") -> bytes:
         """Rank 0's, between two runs."""
@@ -81,6 +79,13 @@ class Team:
         self._await(self.comm.Ialltoall(ours, theirs))
         self.broken = FAILED in theirs
         return theirs[::2].tolist(), max(theirs)
+
+    def _pass(self, parts: Sequence[bytes], sizes: list[int]) -> list[memoryview]:
+        going, coming = b"".join(filter(None, parts)), memoryview(bytearray(sum(sizes)))
+        request = self.comm.Ialltoallv([going, list(map(len, parts))], [coming, sizes])
+        while not request.Test():
+            time.sleep(0)  # all have arrived, but they may have to share a core
+        return [coming[end - size : end] for size, end in zip(sizes, accumulate(sizes), strict=True)]
 
     def _await(self, request: MPI.Request) -> None:
         """MPI's own wait would burn a core, and keep Python from seeing a signal."""
