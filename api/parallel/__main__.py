@@ -2,6 +2,7 @@
 
 import _thread
 import os
+import re
 import shutil
 import signal
 import sys
@@ -20,6 +21,7 @@ def main(folder: Path) -> None:
         join()
     except OptionError as error:
         sys.exit(f"Error: {error}")
+    unname_shared_memory()
     signal.signal(signal.SIGINT, signal.default_int_handler)
     _thread.start_new_thread(leave_with_caller, (folder,))
     order = (folder / "order").read_bytes()
@@ -31,6 +33,13 @@ def main(folder: Path) -> None:
             news.flush()
 
         trio.run(lead_world, order, tell)
+
+
+def unname_shared_memory() -> None:
+    """All ranks have MPICH's segment open by now. With a name, it would outlast them if they were killed."""
+    with suppress(OSError):
+        for name in set(re.findall(r"/dev/shm/mpich_shm_\w+$", Path("/proc/self/maps").read_text(), re.M)):
+            os.unlink(name)
 
 
 def leave_with_caller(folder: Path) -> None:

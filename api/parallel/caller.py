@@ -3,14 +3,12 @@
 import sys
 import warnings
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import partial
 from itertools import chain
 from typing import Any
 
 from rumormill.coordinator.emulation import Observer
 from rumormill.coordinator.models import MODELS
-from rumormill.coordinator.network import Network
 from rumormill.coordinator.setup import Status
 from rumormill.coordinator.snapshot import Snapshot, Standing
 from rumormill.node.port import Link
@@ -41,11 +39,12 @@ class Caller:
             if isinstance(recorder, TraceWriter):
                 recorder.pending = self.leftovers
         self.setup, self.how, self.recorders, self.progress = job.setup, how, recorders, progress
-        graph, labels = job.setup.network.neighbors, job.setup.network.labels
+        graph = job.setup.network.neighbors
         self.owner = dict(zip(graph, ranks := shares(graph, how.ranks), strict=True))
-        setup = replace(job.setup, network=Network(graph, labels))  # without what it has cached
         wishes = bool(recorders), any(each.memory for each in recorders), progress is not None, how.keep
-        self.order, self.classes = cargo.shipped(cargo.Order(setup, job.binding, ranks, *wishes, sys.path))
+        self.order, self.classes = cargo.shipped(
+            cargo.Order(job.setup, job.binding, ranks, *wishes, sys.path)
+        )
         self.store = Store(self.owner, self.classes)
         self.latest: list[dict[str, Any]] = [{} for _ in range(how.ranks)]  # what each rank has last said
 

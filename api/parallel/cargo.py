@@ -17,6 +17,7 @@ import cloudpickle
 from tblib import Traceback
 from tblib.pickling_support import pickle_exception
 
+from rumormill.coordinator.network import Network
 from rumormill.coordinator.ranks.mail import remembering
 from rumormill.coordinator.setup import Setup
 from rumormill.coordinator.snapshot import Copy
@@ -25,6 +26,7 @@ from rumormill.node.codec.packing import Remembering
 from ..errors import OptionError
 from ..planning.binding import Binding
 from ..planning.shipping import Packer, unshipped
+from .compact import in_arrays
 
 
 class Order(NamedTuple):
@@ -46,8 +48,10 @@ class _Outward(Packer):
     def reducer_override(self, value: Any) -> Any:
         if type(value) is Remembering:
             return remembering, (bytes(value), value.origins)
-        if type(value) is CodeType:
-            self.sources[value.co_filename] = linecache.getlines(value.co_filename)
+        if type(value) is Network:
+            return in_arrays(value)
+        if type(value) is CodeType and (lines := linecache.getlines(value.co_filename)):
+            self.sources[value.co_filename] = lines
         return super().reducer_override(value)
 
 
@@ -67,7 +71,8 @@ def shipped(order: Order) -> tuple[bytes, list[type]]:
 def received(data: bytes) -> Iterator[tuple[Order, list[type]]]:
     with unshipped(data) as (order, classes, sources):
         sys.path += [folder for folder in order.path if folder not in sys.path]
-        linecache.cache.update({file: (0, None, lines, file) for file, lines in sources.items() if lines})
+        for file in sources.keys() - linecache.cache.keys():
+            linecache.cache[file] = 0, None, sources[file], file
         yield order, classes
 
 

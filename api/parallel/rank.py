@@ -5,6 +5,7 @@ import os
 import sys
 import time
 import warnings
+from array import array
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import redirect_stdout
 from dataclasses import replace
@@ -13,6 +14,7 @@ from itertools import islice
 from math import inf
 from typing import Any, TypeAlias
 
+import trio
 from trio.lowlevel import disable_ki_protection, enable_ki_protection
 
 from rumormill.coordinator.collector import rare_collections
@@ -29,6 +31,7 @@ from ..errors import NodeFailure, RumormillError, TimeLimit
 from ..tracing.values import restore, store
 from ..words import plain
 from . import cargo
+from .compact import ByUid
 from .records import PartRecorder
 
 Tell: TypeAlias = Callable[[list[bytes]], None]  # takes the news of each rank
@@ -49,7 +52,7 @@ async def take_part(team: Team, shipped: bytes, tell: Tell) -> None:
         except BaseException as error:
             failure = rank.failure = error
     unaware = team.regroup(failed=failure is not None)
-    if failure is not None and not isinstance(failure, Abandoned):
+    if failure is not None and not isinstance(failure, Abandoned | trio.Cancelled):
         rank.report(failure, unaware)
     if (recorder := rank.recorder) and recorder.host:
         rank.news["leftovers"] = recorder.leftovers(recorder.host)
@@ -57,6 +60,8 @@ async def take_part(team: Team, shipped: bytes, tell: Tell) -> None:
     rank.news["last"] = True
     rank.send()
     team.while_waiting = lambda: None
+    if isinstance(failure, trio.Cancelled):  # by whoever awaits rm.arun on rank 0
+        raise failure
 
 
 class Rank(Observer):
@@ -82,11 +87,13 @@ class Rank(Observer):
                 self.hand_over(order, *await self.emulate(order))
 
     async def emulate(self, order: cargo.Order) -> tuple[Status, Standing]:
-        owner = dict(zip(order.setup.network.neighbors, order.shares, strict=True))
+        uids = array("I", order.setup.network.neighbors)
+        share = [uid for uid, rank in zip(uids, order.shares, strict=True) if rank == self.team.rank]
+        owner = order.shares if uids[-1] < len(uids) else ByUid(uids, order.shares.__getitem__)
         if order.records:
             self.recorder = PartRecorder(order, self.news, first=not self.team.rank)
         observers: list[Observer] = [lookout := Lookout(), *filter(None, [self.recorder]), self]
-        hosted = partial(RankHost, self.team, owner, self.mail)
+        hosted = partial(RankHost, self.team, share, owner.__getitem__, self.mail)
         async with open_emulation(order.setup, observers, hosted) as emulation:
             status = await emulation.run()
             self.news |= {"over": True, "sent": self.team.sent}
@@ -147,7 +154,8 @@ class Rank(Observer):
         self.news["share"] = share, end.calls, lacking
         if not self.team.rank:  # the coordinator's own part is the same on all
             struck = [(order.setup.faults.index(fault), count) for fault, count in end.struck.items()]
-            dead = order.setup.network.neighbors.keys() - end.survivors
+            graph = order.setup.network.neighbors
+            dead = set() if end.survivors is graph else set(graph).difference(end.survivors)
             self.news["end"] = status, end.round, end.settled, dead, end.down, struck, end.severed
 
     def pages(
@@ -177,7 +185,7 @@ class Rank(Observer):
 
     def problem_with(self, value: object) -> str | None:
         try:
-            self.packed(value)
+            cargo.opened(self.packed(value), self.mail.classes)
         except Exception as error:
             return str(error)
         return None

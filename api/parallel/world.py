@@ -29,6 +29,8 @@ LAUNCHED = (
     "SLURM_STEP_NUM_TASKS",
 )  # how launchers say how many they start
 
+_busy = threading.Lock()
+
 
 @cache
 def join() -> tuple["Team", int]:
@@ -62,7 +64,12 @@ async def lead_world(order: bytes, tell: "Tell") -> None:
     from .rank import take_part
 
     team, _ = join()
-    await take_part(team, team.broadcast(order), tell)
+    if not _busy.acquire(blocking=False):
+        raise OptionError("the ranks are busy with another run. With mpi=True, start one run at a time.")
+    try:
+        await take_part(team, team.broadcast(order), tell)
+    finally:
+        _busy.release()
 
 
 def _serve(team: "Team") -> None:

@@ -20,7 +20,7 @@ from ..planning.job import Job
 
 BYTES_A_NODE = 8_000
 SETS_A_NODE = 6  # its own few, the message in bytes, and the decoded copy
-BYTES_A_RANK, BYTES_A_NAME, BYTES_AN_END = 60_000_000, 300, 40  # each rank has Python and the whole network
+BYTES_A_RANK, BYTES_A_NAME, BYTES_AN_END = 80_000_000, 50, 12  # each rank has Python and the whole network
 SAMPLES = 3
 HUGE_TRACE = 10**9  # bytes
 

@@ -4,7 +4,7 @@ All ranks make the same calls of it in the same order, so its methods may be col
 the calls that touch its own nodes, except in the rounds in which a fault or a recorder has to see them all.
 """
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable
 from itertools import chain, islice
 from typing import Any
 
@@ -46,9 +46,15 @@ class Lookout(Observer):
 
 class RankHost(Host):
     def __init__(
-        self, team: Team, owner: Mapping[int, int], mail: Mail, setup: Setup, nursery: trio.Nursery
+        self,
+        team: Team,
+        share: list[int],
+        owner: Callable[[int], int],
+        mail: Mail,
+        setup: Setup,
+        nursery: trio.Nursery,
     ) -> None:
-        super().__init__(setup, nursery, [uid for uid, rank in owner.items() if rank == team.rank])
+        super().__init__(setup, nursery, share)
         self.team, self.owner, self.mail = team, owner, mail
         self.sees_all = True
 
@@ -77,7 +83,7 @@ class RankHost(Host):
         else:
             crossing: list[list[int]] = [[] for _ in range(team.size)]
             for call in [call for call in posts.calls if call[1] not in ports]:
-                crossing[self.owner[call[1]]] += call
+                crossing[self.owner(call[1])] += call
             parts = [self.mail.packed([calls, posts.halted]) for calls in crossing]
         try:
             news = self._swap(parts)
@@ -139,10 +145,10 @@ class RankHost(Host):
             elif u not in made:  # a rumor set, whose bytes would double its memory if the port kept them
                 packed, _, rumors = pack(port.message)
                 made[u] = [u, packed, rumors, True]
-            letters[owner[v]][u] = made[u]
+            letters[owner(v)][u] = made[u]
         addressed: list[list[Any]] = [[] for _ in letters]
         for each in singles:
-            addressed[owner[each.receiver]].append(list(each))
+            addressed[owner(each.receiver)].append(list(each))
         return [self.mail.packed([list(a.values()), b]) for a, b in zip(letters, addressed, strict=True)]
 
     def _deliver_letters(self, arcs: list[Call], letters: dict[int, Any]) -> None:
@@ -186,7 +192,7 @@ class RankHost(Host):
             while team.any(batch := list(islice(waiting, BALLS_AT_ONCE))):
                 parts: list[list[tuple[int, RumorSet]]] = [[] for _ in range(team.size)]
                 for entry in batch:
-                    for rank in {self.owner[v] for v in graph[entry[0]]}:
+                    for rank in {self.owner(v) for v in graph[entry[0]]}:
                         parts[rank].append(entry)
                 own, parts[team.rank] = parts[team.rank], []
                 for uid, ball in chain(

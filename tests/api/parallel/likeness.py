@@ -10,6 +10,7 @@ import tempfile
 import warnings
 from collections import Counter
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from random import Random
 from typing import NamedTuple
@@ -166,6 +167,20 @@ def particular():
     yield "grid:30x30", "push-pull", False, {"uids": "shuffled", "k": 2, "until": 3}  # METIS, and many pages
 
 
+async def interfere():
+    """A second run at once is refused, and the ranks are none the worse for a first that is cancelled."""
+    async with trio.open_nursery() as nursery:
+        nursery.start_soon(partial(rm.arun, "path:4", "push-pull", until=10**6, mpi=True))
+        for _ in range(20):
+            await trio.lowlevel.checkpoint()
+        try:
+            await rm.arun("path:4", mpi=True)
+        except rm.OptionError:
+            nursery.cancel_scope.cancel()
+        else:
+            raise AssertionError("two runs had the ranks at once")
+
+
 def main(first, count):
     team.MOST_BYTES = 6000  # so that larger parts go in several passes
     join()
@@ -175,6 +190,7 @@ def main(first, count):
         "built-ins": ((number, random_built_in(number)) for number in numbers[::8]),
         "particular": enumerate(particular()),
     }
+    trio.run(interfere)
     report = {}
     with tempfile.TemporaryDirectory() as folder:
         for name, group in groups.items():

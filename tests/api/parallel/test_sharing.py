@@ -120,8 +120,8 @@ def test_the_real_memory_limit(files, variables, limit, tmp_path, monkeypatch):
 
 
 def test_the_warning_counts_the_ranks_on_this_machine(monkeypatch):
-    setup = plan("path:10000").setup
-    monkeypatch.setattr(memory, "available", lambda: 79e6)
+    setup = plan("path:20000").setup
+    monkeypatch.setattr(memory, "available", lambda: 150e6)
     with pytest.warns(RuntimeWarning, match="mpiexec .* --mpi"):
         memory.warn_if_too_big(setup)
     with pytest.warns(RuntimeWarning, match="4 of the 16 ranks"):
