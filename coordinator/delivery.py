@@ -10,7 +10,7 @@ from operator import itemgetter
 from typing import Any, NamedTuple, TypeAlias
 
 from rumormill.node.port import MUTABLE, Letters, Port
-from rumormill.node.wire import carry_rumors, pack, unpack
+from rumormill.node.wire import carry_rumors, is_rumors, pack, unpack
 
 Call: TypeAlias = tuple[int, int]  # caller and callee; in the local model, sender and receiver
 Ports: TypeAlias = Mapping[int, Port]
@@ -98,7 +98,7 @@ def packed_inbox(port: Port) -> bytes:
 
 
 def _letter(port: Port, receiver: Port) -> tuple[int, Any]:
-    if port.packed:
+    if port.packed and not is_rumors(port.message):
         copy, port.size = unpack(port.packed, reader=receiver.task), len(port.packed)
     else:
         copy, port.size, port.carried = carry_rumors(port.message)

@@ -13,25 +13,24 @@ from rumormill.node.rumors import _of, _single
 
 from .network import Adjacency
 
-Base: TypeAlias = Callable[[int], int]  # Network.base
 Balls: TypeAlias = Callable[[Adjacency, int], dict[int, RumorSet]]
 
 
 class Goal:
     def __init__(
-        self, graph: Adjacency, k: Hops, source: int | None, base: Base, own_balls: Balls | None = None
+        self, graph: Adjacency, k: Hops, source: int | None, frame: int, own_balls: Balls | None = None
     ) -> None:
         """A host that has only a share of the nodes finds their balls in its own way."""
         self.graph = graph
         self.wanted: dict[int, RumorSet] | None = None  # for k = 1 the graph itself says it
         if source is not None:
-            own = _single(source, base(source))
+            own = _single(source, frame)
             reach = islice(layers(graph, source), None if k == "all" else min(k, len(graph)) + 1)
             self.wanted = dict.fromkeys((uid for layer in reach for uid in layer), own)
         elif k == "all" or k >= len(graph):
-            self.wanted = components(graph, base)
+            self.wanted = components(graph, frame)
         elif k > 1:
-            self.wanted = own_balls(graph, k) if own_balls else balls(graph, k, base)[0]
+            self.wanted = own_balls(graph, k) if own_balls else balls(graph, k, frame)[0]
 
     def lacks(self, uid: int, heard: RumorSet) -> Collection[int]:
         """The rumors that this survivor should have, and has not."""
@@ -79,18 +78,18 @@ def layers(graph: Adjacency, root: int) -> Iterator[set[int]]:
         before, layer = layer, set().union(*map(graph.__getitem__, layer)) - layer - before
 
 
-def components(graph: Adjacency, base: Base) -> dict[int, RumorSet]:
+def components(graph: Adjacency, frame: int) -> dict[int, RumorSet]:
     found: dict[int, RumorSet] = {}
     for root in graph:
         if root not in found:
             members = sorted(uid for layer in layers(graph, root) for uid in layer)
-            found |= dict.fromkeys(members, _of(members, base(members[0])))
+            found |= dict.fromkeys(members, _of(members, frame))
     return found
 
 
-def balls(graph: Adjacency, k: int, base: Base) -> tuple[dict[int, RumorSet], int]:
+def balls(graph: Adjacency, k: int, frame: int) -> tuple[dict[int, RumorSet], int]:
     """Who is within k hops of each node, and the greatest such distance: for a large k, the diameter."""
-    within = {uid: _single(uid, base(uid)) for uid in graph}
+    within = {uid: _single(uid, frame) for uid in graph}
     growing: Iterable[int] = graph
     for hops in range(k):
         grown = {}

@@ -133,7 +133,7 @@ class Host:
     def aim(self, survivors: Adjacency) -> Goal | None:
         """Sets the goal, if the run has one."""
         setup = self.setup
-        goal = None if setup.k is None else Goal(survivors, setup.k, setup.source, self.network.base)
+        goal = None if setup.k is None else Goal(survivors, setup.k, setup.source, self.network.frame)
         self.watch_for(goal, survivors)
         return goal
 
@@ -175,7 +175,7 @@ class Host:
 
     def _port(self, uid: int, life: int) -> Port:
         setup, network = self.setup, self.network
-        own = _single(uid, network.base(uid), setup.payloads.get(uid))
+        own = _single(uid, network.frame, setup.payloads.get(uid))
         told = setup.inputs.get(uid), setup.weights.get(uid)
         return Port(Given(uid, network.neighbors[uid], own, setup.seed, life, *told), 0)
 

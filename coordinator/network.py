@@ -8,7 +8,7 @@ from numbers import Integral
 from typing import Any, TypeAlias
 
 from rumormill.errors import OptionError
-from rumormill.node.forms import BLOCK, SPARSE
+from rumormill.node.forms import frame_for
 from rumormill.words import steady_repr, suggestion
 
 Label: TypeAlias = Any  # hashable, and the user knows what else
@@ -45,13 +45,10 @@ class Network:
     def edge_count(self) -> int:
         return sum(map(len, self.neighbors.values())) // 2
 
-    def base(self, uid: int) -> int:
-        """The form in which a set that starts with this rumor is held. It decides speed alone."""
-        return 0 if self._small else SPARSE
-
     @cached_property
-    def _small(self) -> bool:
-        return max(self.neighbors) < BLOCK
+    def frame(self) -> int:
+        """How this network's rumor sets are held. It decides speed alone."""
+        return frame_for(max(self.neighbors))
 
     def edges(self) -> Iterator[tuple[int, int]]:
         return ((u, v) for u, others in self.neighbors.items() for v in others if u < v)

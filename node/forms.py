@@ -4,8 +4,9 @@ A set that fills its range is a bitset: nothing unites or encodes faster. Any ot
 costs two bytes a member and nothing for the gaps. Either is held as a pair (base, bits). A bitset's first bit
 stands for the UID `base`, and it is made of whole blocks, so that most sets of a run line up as they are.
 
-In memory a set may have either form. On the wire its members alone decide, so its size is the same wherever
-it came from.
+In memory a set may have either form. In a network with small UIDs all sets are bitsets of one length, its
+*frame*, which spares every conversion. On the wire a set's members alone decide, so its size is the same
+wherever it came from.
 """
 
 import struct
@@ -13,15 +14,17 @@ from collections.abc import Iterator, Sequence
 from typing import Any, TypeAlias
 
 from bitarray import bitarray
+from bitarray.util import sc_decode, sc_encode
 from pyroaring import FrozenBitMap
 
 Held: TypeAlias = tuple[int, Any]
 
-BITSET, BITSET_FROM, ROARING, LISTED = 1, 2, 3, 18  # msgpack's extension types
+BITSET, BITSET_FROM, ROARING, LISTED, THINNED = 1, 2, 3, 18, 19  # msgpack's extension types
 SPARSE = -1  # the base of a bitmap
 BLOCK = 512  # bits. Sets within the first block always travel as bitsets, so small networks have one form
 FEW = 8  # so few members are listed, in less than a bitmap with its header would take
 SPREAD = 24  # bits a member up to which a set is a bitset. A bitmap would take 16, but is slower
+NARROW = 16384  # the longest frame. Past it, a bitset that is mostly empty is slower than a bitmap
 CHUNK = 1 << 16  # the UIDs in one of a bitmap's containers
 
 # A container of over 4,096 members is serialized as plain bits. With these added to it, a set of lower UIDs
@@ -37,13 +40,23 @@ PADDING = [bytes(-length % (BLOCK // 8)) for length in range(BLOCK // 8)]
 _deserialize = FrozenBitMap.deserialize
 
 
-def of(uids: Sequence[int], base: int) -> Held:
-    """The set of these ascending UIDs. If the base is SPARSE, they are expected to meet distant ones."""
-    if base != SPARSE and (not uids or uids[-1] < BLOCK):
-        bits = bitarray(BLOCK, "little")
+def frame_for(largest: int) -> int:
+    """The frame of a network with this largest UID, or SPARSE for none."""
+    return largest + BLOCK & -BLOCK if largest < NARROW else SPARSE
+
+
+def frame_of(base: int, bits: Any) -> int:
+    return len(bits) if not base and len(bits) <= NARROW else SPARSE
+
+
+def of(uids: Sequence[int], frame: int) -> Held:
+    """The set of these ascending UIDs."""
+    if frame != SPARSE and (not uids or uids[-1] < frame):
+        bits = bitarray(frame, "little")
         bits[uids] = 1
         return 0, bits
-    return settled(FrozenBitMap(uids, optimize=False))
+    bitmap = FrozenBitMap(uids, False, False)
+    return settled(bitmap) if len(uids) > FEW else (SPARSE, bitmap)
 
 
 def members(base: int, bits: Any) -> Iterator[int]:
@@ -81,24 +94,26 @@ def alike(base: int, bits: Any, other_base: int, other: Any) -> tuple[int, Any, 
 
 def encode(base: int, bits: Any) -> tuple[int, bytes, int]:
     """The extension type, its data, and the number of members."""
+    if not (count := len(bits) if base == SPARSE else bits.count()):
+        return BITSET, b"", 0
     if base == SPARSE:
-        if (count := len(bits)) and (last := bits.max()) >= BLOCK:
-            if count <= FEW:
-                return LISTED, LISTS[count].pack(*bits), count
-            if not _is_dense(base, bits, count, bits.min(), last):
-                data = bits.serialize()
-                return ROARING, data if data[0] == FILLED[0] else _without_runs(bits), count
-        base, stop = _frame(base, bits)
-        bits = _bitset(SPARSE, bits, base, stop)
-    count, data = bits.count(), bits.tobytes().rstrip(b"\0")
-    trimmed = data.lstrip(b"\0")
-    last = base + 8 * len(data) - 1
-    first = last + 1 - 8 * len(trimmed)
-    if last >= BLOCK and count and (count <= FEW or not _is_dense(base, bits, count, first, last)):
-        return encode(SPARSE, bitmap(base, bits))
-    if first <= 32 or not count:
-        return BITSET, data, count
-    return BITSET_FROM, first.to_bytes(4, "little") + trimmed, count
+        first, last = bits.min(), bits.max()
+    else:
+        first, last = base + bits.find(1), base + bits.find(1, right=True)
+    if last >= BLOCK:
+        if count <= FEW:
+            return LISTED, LISTS[count].pack(*(bits if base == SPARSE else members(base, bits))), count
+        if not _is_dense(base, bits, count, first, last):
+            if last < NARROW:
+                stop = last + BLOCK & -BLOCK
+                return THINNED, sc_encode(_bitset(base, bits, 0, stop) if base else bits[:stop]), count
+            data = (bits := bitmap(base, bits)).serialize()
+            return ROARING, data if data[0] == FILLED[0] else _without_runs(bits), count
+    start = first & -8 if first >= 40 else 0  # a base costs four bytes
+    if base == SPARSE or base > start:
+        base, bits = start, _bitset(base, bits, start, last + BLOCK & -BLOCK)
+    data = bits.tobytes()[start - base >> 3 : (last - base >> 3) + 1]
+    return (BITSET_FROM, start.to_bytes(4, "little") + data, count) if start else (BITSET, data, count)
 
 
 def decode(code: int, data: bytes) -> Held:
@@ -106,11 +121,28 @@ def decode(code: int, data: bytes) -> Held:
         return SPARSE, FrozenBitMap(LISTS[len(data) >> 2].unpack(data), False, False)
     if code == ROARING:
         return SPARSE, _deserialize(data)
+    if code == THINNED:
+        return 0, sc_decode(data)
     base = 0
     if code == BITSET_FROM:
         first = int.from_bytes(data[:4], "little")
         base, data = first & -BLOCK, bytes(first % BLOCK >> 3) + data[4:]
     return base, bitarray(data + PADDING[len(data) % len(PADDING)], "little")
+
+
+def decode_into(frame: int, code: int, data: bytes) -> Any:
+    """The bits of a set that lies within this frame."""
+    if code == THINNED:
+        bits = sc_decode(data)
+        return bits if len(bits) == frame else bits + bitarray(frame - len(bits), "little")
+    if code == LISTED:
+        bits = bitarray(frame, "little")
+        for uid in LISTS[len(data) >> 2].unpack(data):
+            bits[uid] = 1
+        return bits
+    if code == BITSET_FROM:
+        data = bytes(int.from_bytes(data[:4], "little") >> 3) + data[4:]
+    return bitarray(data.ljust(frame >> 3, b"\0"), "little")
 
 
 def _is_dense(base: int, bits: Any, count: int, first: int, last: int) -> bool:
@@ -141,6 +173,7 @@ def _bitset(base: int, bits: Any, start: int, stop: int) -> Any:
     if base == SPARSE:
         bitset[[uid - start for uid in bits] if start else list(bits)] = 1
     else:
+        bits = bits[: stop - base]  # any more are empty
         bitset[base - start : base - start + len(bits)] = bits
     return bitset
 

@@ -11,7 +11,7 @@ from trio.lowlevel import current_task, enable_ki_protection
 from .parking import park, ticket
 from .port import MUTABLE, NEVER, Halt, Link, Port
 from .rumors import RumorSet, _make, _united
-from .wire import Unsendable, carry_rumors, pack, unpack
+from .wire import Unsendable, carry_rumors, is_rumors, pack, unpack
 
 Inbox: TypeAlias = list[tuple[int, Any]]
 Algorithm: TypeAlias = Callable[..., Awaitable[Any]]
@@ -124,7 +124,7 @@ class Node:
             port.letter = None
             if type(last := port.message) is RumorSet and last is not port.given.own:
                 last._carried = None  # or a set that is handed on and on would hold all its copies
-            if type(message) is RumorSet:
+            if type(message) is RumorSet or is_rumors(message):
                 port.message, port.packed = message, b""
                 if call is not None:  # it will be needed, and now it is still in the processor's cache
                     copy, port.size, port.carried = carry_rumors(message)

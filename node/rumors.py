@@ -63,14 +63,14 @@ class RumorSet:
 
     def __and__(self, other: Container[int]) -> "RumorSet":
         """Those of these rumors whose UIDs are in `other`."""
-        return _of([uid for uid in self if uid in other], self._base, self._payloads)
+        return _of([uid for uid in self if uid in other], self._frame(), self._payloads)
 
     __rand__ = __and__
 
     def __sub__(self, other: Container[int]) -> "RumorSet":
         """Those of these rumors whose UIDs are not in `other`."""
         if type(other) is not RumorSet or self._payloads:
-            return _of([uid for uid in self if uid not in other], self._base, self._payloads)
+            return _of([uid for uid in self if uid not in other], self._frame(), self._payloads)
         base, ours, theirs = _alike(self, other)
         return _make(base, ours - theirs if base == SPARSE else ours & ~theirs, None)
 
@@ -140,6 +140,9 @@ class RumorSet:
     def __gt__(self, other: "RumorSet | Set[int]") -> bool:
         return len(self) > len(other) and self >= other
 
+    def _frame(self) -> int:
+        return forms.frame_of(self._base, self._bits)
+
     def __reduce__(self) -> tuple[Any, ...]:
         return _make, (self._base, self._bits, self._payloads)
 
@@ -159,19 +162,19 @@ def _make(base: int, bits: Any, payloads: Payloads) -> RumorSet:
     return rumors
 
 
-NOTHING = _make(*forms.of([], 0), None)
+NOTHING = _make(*forms.of([], forms.BLOCK), None)
 
 
-def _single(uid: int, base: int, payload: bytes | None = None) -> RumorSet:
-    return _make(*forms.of([uid], base), {uid: payload} if payload else None)
+def _single(uid: int, frame: int, payload: bytes | None = None) -> RumorSet:
+    return _make(*forms.of([uid], frame), {uid: payload} if payload else None)
 
 
-def _of(uids: list[int], base: int, payloads: Payloads = None) -> RumorSet:
+def _of(uids: list[int], frame: int, payloads: Payloads = None) -> RumorSet:
     """The set of these ascending UIDs, with their share of the payloads."""
     if not uids:
         return NOTHING
     kept = {uid: payloads[uid] for uid in uids if uid in payloads} if payloads else None
-    return _make(*forms.of(uids, base), kept)
+    return _make(*forms.of(uids, frame), kept)
 
 
 def _united(rumors: RumorSet, inbox: list[tuple[int, Any]]) -> RumorSet:

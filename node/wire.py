@@ -1,5 +1,6 @@
 """What crosses the wire: all that the codec carries, and rumor sets, which this file adds to it."""
 
+from functools import partial
 from typing import Any
 
 import msgpack
@@ -8,33 +9,73 @@ from .codec.classes import UnknownClass
 from .codec.factories import BY_NAME
 from .codec.packing import LOWER, RAISE, Inert, Remembering, Seen, Unsendable, pack, thread, unpack
 from .codec.stand_ins import Member, Record, StandIn
-from .forms import BITSET, BITSET_FROM, FEW, LISTED, ROARING, SPARSE, bitmap, decode, encode
+from .forms import (
+    BITSET,
+    BITSET_FROM,
+    BLOCK,
+    FEW,
+    LISTED,
+    NARROW,
+    ROARING,
+    SPARSE,
+    THINNED,
+    bitmap,
+    decode,
+    decode_into,
+    encode,
+)
 from .rumors import RumorSet, _make
 
-__all__ = ["Member", "Record", "StandIn", "UnknownClass", "Unsendable", "carry_rumors", "pack", "unpack"]
+__all__ = [
+    "Member",
+    "Record",
+    "StandIn",
+    "UnknownClass",
+    "Unsendable",
+    "carry_rumors",
+    "is_rumors",
+    "pack",
+    "unpack",
+]
 
 WITH_PAYLOADS = 4
+PAIR = len(pack((None, None))[0]) - 2  # the bytes round the two
+INTO = {frame: partial(decode_into, frame) for frame in range(0, NARROW + 1, BLOCK)}
 
 # Looked up once, for the path that every round of every node takes. ExtType's checks cost more than packing.
 _unpackb, _new_tuple, _Extension = msgpack.unpackb, tuple.__new__, msgpack.ExtType
 
 
-def carry_rumors(rumors: RumorSet) -> tuple[RumorSet, int, int]:
-    """What arrives when a set is sent, its bytes and its rumors. A set cannot change, so once is enough."""
+def is_rumors(message: object) -> bool:
+    """Whether it is a rumor set or a pair of them: the messages of gossip, which have a quick way across."""
+    if type(message) is tuple:
+        return len(message) == 2 and type(message[0]) is type(message[1]) is RumorSet
+    return type(message) is RumorSet
+
+
+def carry_rumors(rumors: Any) -> tuple[Any, int, int]:
+    """What arrives when such a message is sent, its bytes and its rumors. Each set need cross only once."""
+    if type(rumors) is tuple:
+        (first, size, count), (second, more_size, more) = map(carry_rumors, rumors)
+        return (first, second), PAIR + size + more_size, count + more
     if (carried := rumors._carried) is None:
+        base, bits = rumors._base, rumors._bits
         if rumors._payloads:
             packed, _, count = pack(rumors)
             copy = unpack(packed)
         else:
-            code, data, count = encode(rumors._base, rumors._bits)
+            code, data, count = encode(base, bits)
             packed = thread.pack(_new_tuple(_Extension, (code, data)))
-            base, bits = _unpackb(packed, ext_hook=decode)
-            if count <= FEW and rumors._base == SPARSE != base:
-                base, bits = SPARSE, bitmap(base, bits)  # like the sets that it is going to meet
-            copy = _make(base, bits, None)
+            if not base and len(bits) <= NARROW:
+                copy = _make(0, _unpackb(packed, ext_hook=INTO[len(bits)]), None)
+            else:
+                new_base, bits = _unpackb(packed, ext_hook=decode)
+                if base == SPARSE != new_base and (count <= FEW or code == THINNED):
+                    new_base, bits = SPARSE, bitmap(new_base, bits)  # like the sets that it is going to meet
+                copy = _make(new_base, bits, None)
         rumors._base, rumors._bits = copy._base, copy._bits  # the same UIDs, so keep them once
-        rumors._carried = carried = copy, len(packed), count
-    return carried
+        carried = rumors._carried = copy, len(packed), count
+    return carried  # type: ignore[no-any-return]
 
 
 def _lower(rumors: RumorSet, seen: Seen) -> Any:
@@ -63,5 +104,5 @@ def _raise(code: int, data: bytes, message: bytes, inert: bool) -> RumorSet:
 
 BY_NAME["RumorSet"] = RumorSet
 LOWER[RumorSet] = _lower
-RAISE.update(dict.fromkeys([BITSET, BITSET_FROM, ROARING, LISTED], _raise))
+RAISE.update(dict.fromkeys([BITSET, BITSET_FROM, ROARING, LISTED, THINNED], _raise))
 RAISE[WITH_PAYLOADS] = _raise_with_payloads

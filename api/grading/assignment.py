@@ -165,7 +165,7 @@ def _limit(key: str, given: Any, network: Network) -> Any:
     graph = network.neighbors
     names = MATHS | {"n": len(graph), "m": network.edge_count, "max_degree": max(map(len, graph.values()))}
     if "diameter" in given:
-        names["diameter"] = balls(graph, len(graph), network.base)[1]
+        names["diameter"] = balls(graph, len(graph), network.frame)[1]
     try:
         return floor(eval(given, {"__builtins__": {}}, names))
     except Exception as error:

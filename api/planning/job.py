@@ -199,7 +199,7 @@ def _bound(binding: Binding, facts: Facts) -> int | None:
 def _distance(network: Network, source: int | None) -> int:
     """The diameter, or the distance to the node farthest from the source."""
     if source is None:
-        return balls(network.neighbors, len(network.neighbors), network.base)[1]
+        return balls(network.neighbors, len(network.neighbors), network.frame)[1]
     return sum(1 for _ in layers(network.neighbors, source)) - 1
 
 

@@ -17,8 +17,8 @@ class Knowledge:
     def __init__(self, trace: Trace, outages: Outages) -> None:
         self.graph, self.outages = trace.network.neighbors, outages
         self.k, self.source = trace.header["k"] or 1, trace.header["source"]
-        self.base = trace.network.base
-        self.own = {uid: _single(uid, self.base(uid)) for uid in self.graph}
+        self.frame = trace.network.frame
+        self.own = {uid: _single(uid, self.frame) for uid in self.graph}
         self.heard = dict(self.own)
         self.finished: set[int] = set()
         self.before: dict[int, RumorSet] = {}  # of the nodes that the last record changed
@@ -46,7 +46,7 @@ class Knowledge:
         """Sets the goal for the graph that has survived so far, as the coordinator did."""
         self.damage = len(self.outages.dead), len(self.outages.severed)
         survivors = surviving(self.graph, self.outages.dead, self.outages.severed)
-        self.goal = Goal(survivors, self.k, self.source, self.base)
+        self.goal = Goal(survivors, self.k, self.source, self.frame)
         self.wanted = {uid: len(self.goal.lacks(uid, self.own[uid])) for uid in survivors}
         self.all_wanted = sum(self.wanted.values())
         self.lacking: dict[int, int] = {}  # only those who lack any

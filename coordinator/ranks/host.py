@@ -177,15 +177,15 @@ class RankHost(Host):
     # How things stand.
 
     def aim(self, survivors: Adjacency) -> Goal | None:
-        setup, base = self.setup, self.network.base
-        goal = None if setup.k is None else Goal(survivors, setup.k, setup.source, base, self._balls)
+        setup, frame = self.setup, self.network.frame
+        goal = None if setup.k is None else Goal(survivors, setup.k, setup.source, frame, self._balls)
         self.watch_for(goal, [uid for uid in self.ports if uid in survivors])
         return goal
 
     def _balls(self, graph: Adjacency, k: int) -> dict[int, RumorSet]:
         """Who is within k hops of each of this rank's nodes. Other ranks' balls pass by, a few at a time."""
         team = self.team
-        within = {uid: _single(uid, self.network.base(uid)) for uid in self.ports if uid in graph}
+        within = {uid: _single(uid, self.network.frame) for uid in self.ports if uid in graph}
         grown = dict(within)
         for _ in range(k):
             before, waiting = dict(within), iter(grown.items())

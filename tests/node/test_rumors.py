@@ -24,7 +24,7 @@ def rumors(uids, payload=lambda uid: None):
     """Small sets start as bitmaps or as bitsets, so that the forms also meet."""
     made = rm.RumorSet()
     for uid in uids:
-        base = SPARSE if len(uids) % 2 else 0
+        base = (SPARSE, 512, 8192)[len(uids) % 3]
         made |= _single(uid, base, None if payload(uid) is None else pack(payload(uid))[0])
     return made
 

@@ -1,10 +1,13 @@
+import hashlib
+import random
+
 import msgpack
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from rumormill.node.forms import SPARSE
-from rumormill.node.rumors import _single
+from rumormill.node.forms import SPARSE, frame_for
+from rumormill.node.rumors import _of, _single
 from rumormill.node.wire import Unsendable, carry_rumors, pack, unpack
 
 RUMORS = st.builds(_single, st.integers(256, 5000), st.sampled_from([0, SPARSE]))
@@ -53,6 +56,27 @@ def test_the_short_cut_for_rumor_sets_is_the_same_crossing(rumors):
     assert copy == rumors
     assert copy is not rumors
     assert (size, count) == (len(pack(rumors)[0]), pack(rumors)[2])
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_a_set_crosses_alike_in_every_frame_and_in_a_pair(seed):
+    dice = random.Random(seed)
+    top = dice.choice([600, 4096, 16384])
+    low = dice.choice([0, 35, dice.randrange(top - 20)])
+    uids = sorted(dice.sample(range(low, top), min(top - low, dice.choice([1, 8, 9, 20, 150, 3000]))))
+    forms = [_of(uids, frame) for frame in (SPARSE, frame_for(top - 1), 16384)]
+    assert len({pack(rumors)[0] for rumors in [*forms, unpack(pack(forms[0])[0])]}) == 1
+    for message in [*forms, (forms[0], forms[1])]:
+        packed, _, count = pack(message)
+        assert carry_rumors(message) == (message, len(packed), count)
+    assert list(carry_rumors(forms[1])[0]) == list(unpack(pack(forms[1])[0])) == uids
+
+
+def test_a_thin_set_has_the_same_bytes_with_every_release_of_bitarray():
+    digest = hashlib.sha256()
+    for count in 9, 30, 100, 600:
+        digest.update(pack(_of(sorted(random.Random(count).sample(range(16384), count)), SPARSE))[0])
+    assert digest.hexdigest()[:12] == "c99061a757de"
 
 
 def test_counts_the_rumors_of_every_set_in_a_message_but_not_of_payloads():
