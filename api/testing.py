@@ -5,7 +5,7 @@ from typing import Any
 
 import networkx as nx
 
-from rumormill.coordinator.faults import Crash, Cut, Delay, Duplicate, Fault, Loss, Partition
+from rumormill.coordinator.faults import Crash, Cut, Delay, Duplicate, Fault, Latency, Loss, Partition
 from rumormill.coordinator.network import Network
 from rumormill.topologies import Graph
 
@@ -22,6 +22,7 @@ except ImportError as error:
 __all__ = ["fault_plans", "graphs", "scenarios"]
 
 KINDS = ("cut", "crash", "partition", "loss", "delay", "duplicate")
+EVERY_KIND = (*KINDS, "latency")  # a kind added to the default would change what old tests draw
 
 
 def graphs(min_nodes: int = 1, max_nodes: int = 12, connected: bool = False) -> st.SearchStrategy[Graph]:
@@ -54,13 +55,13 @@ def fault_plans(
     permanent: bool = True,
 ) -> st.SearchStrategy[list[Fault]]:
     """Lists of faults for this network. Each begins by round `horizon`; with `permanent`, some never end."""
-    if not set(kinds) <= set(KINDS):
-        raise OptionError(f"kinds must be among {KINDS}, not {kinds!r}.")
+    if not set(kinds) <= set(EVERY_KIND):
+        raise OptionError(f"kinds must be among {EVERY_KIND}, not {kinds!r}.")
     network = Network.of(dict(resolve(topology).graph.adjacency()))
     nodes = st.sampled_from(list(network.labels.values()))
     arcs = [(network.labels[u], network.labels[v]) for u, others in network.neighbors.items() for v in others]
     rates = st.sampled_from([round(max_rate * step / 12, 3) for step in range(1, 13)])
-    usable = [kind for kind in KINDS if kind in kinds and (arcs or kind != "cut")]
+    usable = [kind for kind in EVERY_KIND if kind in kinds and (arcs or kind not in ("cut", "latency"))]
 
     @st.composite
     def fault(draw: st.DrawFn) -> Fault:
@@ -74,6 +75,8 @@ def fault_plans(
                 return Crash(draw(nodes), at, until, forget=until is not None and draw(st.booleans()))
             case "partition":
                 return Partition(draw(st.lists(nodes, min_size=1)), at, until, one_way=draw(st.booleans()))
+            case "latency":
+                return Latency(*draw(st.sampled_from(arcs)), draw(st.integers(1, 5)), at, until)
             case "delay":
                 return Delay(draw(rates), draw(st.integers(1, 5)), at, until)
         return (Loss if kind == "loss" else Duplicate)(draw(rates), at, until)

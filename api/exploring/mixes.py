@@ -7,7 +7,7 @@ from rumormill.coordinator.faults.plans import draw_fault
 
 from .trial import Subject
 
-LASTING = 0.25  # the share of mixes with permanent damage, where there is any
+LASTING = 0.1  # the share of mixes with a fault that never ends, for each kind that may
 
 
 class Mixes:
@@ -26,7 +26,7 @@ class Mixes:
     def __call__(self, seed: int) -> list[Fault]:
         random = Random(f"{seed}:mix")
         mix = self.chaos.mix(self.network, random)
-        if self.lasting and random.random() < LASTING:
+        if random.random() < LASTING * len(self.lasting):
             at = random.choice([0, random.randrange(self.chaos.until or 1)])
             if damage := draw_fault(random.choice(self.lasting), self.network, at, None, random):
                 mix[-1:] = [damage]

@@ -97,9 +97,11 @@ class _Team:
 
     def _collect(self, future: Future[Any]) -> None:
         batch = self.busy.pop(future)
-        if self.pool.died(future) or future.exception():
-            where = f"in one of the runs {batch!r:.80}" if batch else "as it started"
-            raise RumormillError(f"a worker failed {where}: {future.exception()!r}. Try without workers=.")
+        if self.pool.died(future):
+            seeds = f", among the seeds {batch[0]} to {batch[-1]}" if isinstance(batch, range) else ""
+            raise RumormillError(f"a worker process died{seeds}. Search without workers= to see why.")
+        if error := future.exception():
+            raise RumormillError(f"a worker could not start the search: {error!r}. Leave out workers=.")
         briefs, seconds = future.result()
         if briefs:
             self.size = max(1, min(8 * len(briefs), int(SECONDS * len(briefs) / seconds)))

@@ -21,6 +21,12 @@ def test_plans_keep_to_what_was_asked_and_fit_the_network(faults):
     assert rm.run("les-miserables", faults=faults, max_rounds=0).rounds == 0
 
 
+@given(fault_plans("path:3"), fault_plans("path:3", kinds=["latency"]))
+def test_latency_is_drawn_only_if_asked_for(usual, slow):
+    assert [type(fault) is rm.Latency for fault in usual + slow] == [False] * len(usual) + [True] * len(slow)
+    assert rm.run("path:3", "robust", faults=slow, until="settled").ok
+
+
 def test_graphs_shrink():
     assert len(find(graphs(max_nodes=8), lambda graph: not nx.is_forest(graph), settings=SHRINK).edges) == 3
 
