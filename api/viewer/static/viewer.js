@@ -25,6 +25,7 @@ export class Viewer {
   picked = null;
   message = null;
   presenting = false;
+  #opening = false; // many things are set then, and shown once
 
   /** Without `story.network` there is no stage, and only the charts and the listing play. */
   constructor(story) {
@@ -66,6 +67,7 @@ export class Viewer {
     const { network, story } = this;
     const address = readAddress();
     const { round, lens, node } = address;
+    this.#opening = true;
     this.present(address.present !== null);
     if (network) {
       this.setView(VIEWS.includes(address.view) ? address.view : this.usual.view);
@@ -81,6 +83,7 @@ export class Viewer {
       if (unknown) Object.assign(byId("find"), { value: node }).setAttribute("aria-invalid", true);
     }
     const frame = story.frames.findIndex(({ at }) => at > (round ?? (story.failure ? Infinity : -1)));
+    this.#opening = false;
     this.player.go(frame < 0 ? Infinity : frame);
   }
 
@@ -174,10 +177,11 @@ export class Viewer {
   restyle() {
     this.stage?.recolor();
     this.refresh();
-    this.legend?.show(true);
+    if (this.stage?.scene) this.legend.show(true);
   }
 
   refresh() {
+    if (this.#opening) return;
     const { story, network, player } = this;
     const { frame } = player;
     const [{ at }, { at: rounds }] = [story.frames[frame], story.frames.at(-1)];

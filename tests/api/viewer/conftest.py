@@ -1,5 +1,7 @@
 import json
 import shutil
+from contextlib import ExitStack
+from functools import cache
 from itertools import count
 
 import pytest
@@ -106,21 +108,18 @@ class Tab:
         return self.ask(script, [layer, color, box])
 
 
-@pytest.fixture(scope="module")
-def browser():
-    """For a module at a time: while Playwright is open, this thread has an asyncio loop running."""
+OPEN = ExitStack()
+
+
+@cache
+def watched_page():
+    """A page, and a list of all that it logs, throws, pops up or requests. One browser serves the folder."""
     executable = next(filter(None, map(shutil.which, BROWSERS)), None)
     if executable is None:
         pytest.skip("the viewer's tests need Chromium, and there is none on PATH")
-    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=executable, args=["--disable-gpu"])
-        yield browser
-        browser.close()
-
-
-@pytest.fixture(scope="module")
-def watched_page(browser):
-    """A page, and a list of all that it logs, throws, pops up or requests."""
+    playwright = OPEN.enter_context(pytest.importorskip("playwright.sync_api").sync_playwright())
+    browser = playwright.chromium.launch(executable_path=executable, args=["--disable-gpu"])
+    OPEN.callback(browser.close)
     page, heard = browser.new_page(offline=True), []
     page.on("console", lambda message: heard.append(message.text))
     page.on("pageerror", lambda error: heard.append(error.stack))
@@ -129,10 +128,18 @@ def watched_page(browser):
     return page, heard
 
 
+@pytest.hookimpl(trylast=True)
+def pytest_runtest_teardown(item, nextitem):
+    """Not for the session: while Playwright is open, this thread has an asyncio loop running."""
+    if nextitem is None or nextitem.path.parent != item.path.parent:
+        watched_page.cache_clear()
+        OPEN.close()
+
+
 @pytest.fixture
-def view(watched_page, tmp_path):
+def view(tmp_path):
     """Opens a result, a trace or a file. The test fails if the page logs, throws or requests anything."""
-    (page, heard), opened, numbers = watched_page, [], count()
+    (page, heard), opened, numbers = watched_page(), [], count()
     heard.clear()
 
     def open_page(source, address="", size=(1280, 720), motion=False, scheme="light"):

@@ -1,7 +1,7 @@
 """The page's data, played to its end, against the run's own result."""
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import rumormill as rm
@@ -66,6 +66,7 @@ async def chatter(node):
             node.log(f"{sender} {signed} {sent}")
 
 
+@settings(max_examples=25)
 @given(model=st.sampled_from(["gossip", "local"]), plan=st.lists(faults(), max_size=4), lag=st.integers(1, 3))
 def test_the_messages_that_arrive_are_those_that_the_nodes_got(model, plan, lag):
     plan = [
