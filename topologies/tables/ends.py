@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from itertools import combinations
+from itertools import chain, combinations, filterfalse, islice
 
 from rumormill.words import suggestion
 
@@ -37,7 +37,7 @@ class Table:
     def __init__(self, rows: Rows, top: Top) -> None:
         self.whole, self.top, self.header = rows, top, top.header or []
         first, rest = rows.cells[top.start : top.start + 2000], rows.cells[top.start + 2000 :]
-        self.skipped = len(rest) // 10_000  # for each row that is taken
+        self.skipped = len(rest) // 5000  # for each row that is taken
         self.rows = [row for row in first + rest[:: -1 - self.skipped] if row != top.header] or [[""]]
         self.widths, self.named = set(map(len, self.rows)), names.named_ends(self.header)
         self.columns: list[Column] = []
@@ -71,7 +71,7 @@ class Table:
         free = [i for i, column in enumerate(self.columns) if not column.values <= _ARROWS]
         if self.header and free[2:]:
             free = [i for i in free if self.header[i:] and not names.is_data(self.header[i])]
-        pairs = self.named or [*combinations(free[:12], 2)] or [(0, 1)]
+        pairs = self.named or [*combinations(free[: 12 if len(self.widths) < 4 else 3], 2)] or [(0, 1)]
         u, v = map(self._index, wanted) if wanted else pairs[0]
         if u == v:
             raise BadTopology("the two ends of an edge need two different columns.", self.whole.lines[0])
@@ -114,7 +114,7 @@ class Table:
         yield 5 * titles / len(rows), "most of its lines are no edges"
         yield 8 * sum("" in edge for edge in ends) / len(rows), "its rows lack ends"
         yield 7 * bool(shifted(rows, self.top.header, self.whole.delimiter)), "its rows differ in length"
-        words = tuple(cell for edge in ends for cell in edge if not is_number(cell))
+        words = tuple(islice(filterfalse(is_number, chain.from_iterable(ends)), 3))
         yield 20 * (len(rows) > 2 and words in ends), f"{some(words)} stand where all others are numbers"
         called = [names.key(name) for i in pair for name in header[i : i + 1]]
         yield 9 * (called in (["id", "label"], ["id", "name"]) and u.unique), NODE_TABLE
