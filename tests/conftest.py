@@ -18,10 +18,9 @@ settings.load_profile("seeded")
 
 # What scripts/check_versions.py runs: the engine, and something of each library that rumormill uses.
 CORE = (
+    "tests/api/parallel/test_workers.py::test_the_command",
     "tests/api/sweeps/test_cluster.py::test_rows",
     "tests/api/sweeps/test_resuming.py",
-    "tests/api/test_exploring.py",
-    "tests/api/test_testing.py",
     "tests/coordinator/",
     "tests/node/test_",
     "tests/released/",
