@@ -5,7 +5,7 @@ import sys
 from collections import Counter
 from functools import partial
 from itertools import groupby
-from multiprocessing import Pool
+from multiprocessing import get_context
 from signal import SIG_IGN, SIGINT, signal
 
 import click
@@ -24,7 +24,7 @@ def soak(count, first):
     numbers = range(first, first + count)
     batches = [numbers[i : i + BATCH] for i in range(0, count, BATCH)]
     differing, covered = [], Counter()
-    with Pool(initializer=signal, initargs=(SIGINT, SIG_IGN)) as pool:
+    with get_context("spawn").Pool(initializer=signal, initargs=(SIGINT, SIG_IGN)) as pool:
         results = pool.imap(partial(trio.run, compare), batches)
         with click.progressbar(results, len(batches), file=sys.stderr, hidden=not sys.stderr.isatty()) as bar:
             for found, covers in bar:
