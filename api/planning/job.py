@@ -41,7 +41,8 @@ class Job:
     @property
     def told(self) -> dict[str, Any]:
         given = {key: self.extras[key] for key in ("inputs", "weights", "requests") if key in self.extras}
-        return self.binding.told | ({"inputs": "made for it"} if self.setup.inputs else {}) | given
+        made = declaration_of(self.binding.program or self.binding.given).told
+        return self.binding.told | ({"inputs": made} if self.setup.inputs else {}) | given
 
     @property
     def bound(self) -> int | None:

@@ -29,7 +29,7 @@ def summary(end: State, iterations: int | None, verdict: str) -> list[tuple[str,
         begun = [fault for fault in setup.faults if fault not in end.unstruck]
         hits = [f"{f} struck {counted(end.struck.get(f, 0), 'time')}" for f in begun]
         rows += [("faults", listed(hits, most=4))] * bool(hits)
-        rows += [("unstruck", unstruck(end))] * bool(end.unstruck)
+        rows += [("unstruck", too_soon(end.unstruck))] * bool(end.unstruck)
         rows.append(("survivors", f"{len(end._survivors):,}"))
     if setup.requests:
         rows.append(("requests", f"{len(end.requests):,} of {len(setup.requests):,} taken"))
@@ -54,8 +54,8 @@ def summary(end: State, iterations: int | None, verdict: str) -> list[tuple[str,
     ]
 
 
-def unstruck(end: State) -> str:
-    return f'the run ended before {listed(end.unstruck, most=4)} began. until="settled" waits for that'
+def too_soon(planned: Collection[object]) -> str:
+    return f'the run ended before {listed(planned, most=4)} began. until="settled" waits for that'
 
 
 def verdict(end: State, status: Status) -> str:

@@ -85,8 +85,9 @@ class Result(State):
         __tracebackhide__ = True
         if not self.ok:
             raise AssertionError(f"{self._verdict()}\nTo run it again: {rerun(self._job)}")
-        if self.unstruck:
-            warnings.warn(f"this run proves less than it seems: {report.unstruck(self)}.", stacklevel=2)
+        unasked = [request for request in self._job.extras.get("requests", ()) if request.at > self.rounds]
+        if missed := [*self.unstruck, *unasked]:
+            warnings.warn(f"this run proves less than it seems: {report.too_soon(missed)}.", stacklevel=2)
 
     def trace(self, messages: bool = True) -> "Trace":
         """The run, round by round. Nothing is recorded unless asked for, so this runs it again."""

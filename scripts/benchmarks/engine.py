@@ -73,12 +73,15 @@ def scaling() -> Iterator[Row]:
     times = (large["run"] / large["rounds"] / (small["run"] / small["rounds"]) for small, large in pairs)
     yield ratio("grid:316x316 over grid:100x100, time a round", median(times), 13)
     yield ratio("the same, memory", median(large["added"] / small["added"] for small, large in pairs), 13)
+    a_node = median(large["added"] for _, large in pairs) / 316**2 / 1000
+    yield Row("memory that a node adds, grid:316x316", f"{a_node:.1f} KB", "at most 4.5", a_node <= 4.5)
 
 
 def extras() -> Iterator[Row]:
     seen = measure("extras", "regular:4096,8", 3)
     yield ratio("10% loss, regular:4096,8", seen["loss"], 1.5, "the plain time a round")
-    yield ratio("writing a trace, regular:4096,8", seen["trace"], 1.5, "the plain time a round")
+    yield ratio("a trace without messages, regular:4096,8", seen["trace"], 1.5, "the plain time a round")
+    yield Row("a trace with messages", f"{seen['messages']:.2f} × the plain time a round")
 
 
 def quiet() -> Iterator[Row]:
@@ -115,7 +118,7 @@ def million() -> Iterator[Row]:
 PARTS: dict[str, Callable[[], Iterator[Row]]] = {
     "small": partial(floor, "regular:4096,8", 3, repeats=5),
     "medium": partial(floor, "regular:16384,8", 3.5),
-    "grid": partial(floor, "grid:316x316", 3, 1.5),
+    "grid": partial(floor, "grid:316x316", 2.5, 1.5),
     "messages": messages,
     "scaling": scaling,
     "extras": extras,

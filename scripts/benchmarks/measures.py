@@ -77,13 +77,14 @@ def extras(topology: str, repeats: str) -> dict[str, Any]:
         rounds: list[int] = []
         return cpu(lambda: rounds.append(rm.run(graph, "tree", **options).rounds)) / rounds[0]
 
-    loss, trace = [], []
+    loss, trace, full = [], [], []
     with tempfile.TemporaryDirectory() as folder:
         for _ in range(int(repeats)):
             plain = a_round()
             loss.append(a_round(faults=[rm.Loss(0.1)]) / plain)
-            trace.append(a_round(trace=Path(folder, "trace")) / plain)
-    return {"loss": median(loss), "trace": median(trace)}
+            trace.append(a_round(trace=Path(folder, "trace"), trace_messages=False) / plain)
+            full.append(a_round(trace=Path(folder, "trace")) / plain)
+    return {"loss": median(loss), "trace": median(trace), "messages": median(full)}
 
 
 def against_tree(topology: str, repeats: str, algorithm: str) -> dict[str, Any]:

@@ -46,6 +46,11 @@ def test_a_fault_that_never_began_is_owned_up_to():
         result.check()
 
 
+def test_so_is_a_request_that_never_came():
+    with pytest.warns(UserWarning, match=r"ended before Request\(0, 'x', at=5\)"):
+        rm.run("path:2", returns, requests=[rm.Request(0, "x", at=5)]).check()
+
+
 def test_settled_shows_what_the_restart_does():
     result = rm.run("cycle:6", gossips_at_first, k="all", faults=[RESTART], until="settled", max_rounds=40)
     assert (result.status, set(result.missing), result.unstruck) == ("timeout", {1}, [])
