@@ -6,7 +6,7 @@ The bug: a plain majority of echoes makes a node ready. Two majorities may have 
 
 from collections import defaultdict
 from enum import Enum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import rumormill as rm
 
@@ -67,9 +67,5 @@ def all_or_none(end: rm.Result) -> bool:
 
 if __name__ == "__main__":
     faults = [rm.Byzantine(0, two_faced), rm.Chaos(until=20)]
-    order = {"general": rm.Uid(0), "inputs": {0: "attack"}}
-    print(
-        rm.explore(
-            "complete:5", bracha, faults, model="local", until=30, invariant=one_value, bug=True, **order
-        )
-    )
+    given: dict[str, Any] = {"model": "local", "until": 30, "general": rm.Uid(0), "inputs": {0: "attack"}}
+    print(rm.explore("complete:5", bracha, faults, invariant=one_value, bug=True, **given))

@@ -63,6 +63,7 @@ async def test_the_sound_protocol_survives_chaos(name):
 @pytest.mark.parametrize("name", SEARCHES)
 async def test_the_bug_is_found_and_shrunk_and_the_mended_protocol_passes_that_run(name):
     network, protocol, faults, options = SEARCHES[name]
+    faults = None if name == "swim" else faults  # the default search is enough
     found = rm.explore(network, protocol, faults, bug=True, **options)
     assert re.search(SYMPTOMS[name], found.failure)
     assert len(found.faults) <= 4
@@ -74,10 +75,9 @@ async def test_the_bug_is_found_and_shrunk_and_the_mended_protocol_passes_that_r
     (await rm.arun(network, protocol, **again)).check()
 
 
-def test_the_default_search_tells_sound_swim_from_broken_swim():
+def test_the_default_search_passes_sound_swim():
     network, protocol, _, options = SEARCHES["swim"]
     assert rm.explore(network, protocol, runs=RUNS, **options) is None
-    assert "DEAD" in rm.explore(network, protocol, bug=True, **options).failure
 
 
 async def test_swim_finds_out_a_node_that_is_gone():
