@@ -35,6 +35,7 @@ FORKS = 4  # in which the nodes of a run are replayed
 LONGEST_REASON = 500
 BY_STATUS = {"wrong": "wrong", "incomplete": "goal not met", "timeout": "too many rounds"}
 TOO_SLOW, NO_MEMORY, NOT_LOCAL = "too slow", "out of memory", "not local"
+NO_AWAIT = " Can a loop there go round without an `await`?"  # the run's own note on that is silenced
 
 
 @dataclass(frozen=True)
@@ -169,7 +170,7 @@ def _failure(error: BaseException, megabytes: int) -> Failure:
     if ran_out_of_memory(error):
         return Failure(NO_MEMORY, f"it needs more than {megabytes:,} MB{_at(last_place(cause))}.")
     if isinstance(error, TimeLimit):
-        return Failure(TOO_SLOW, str(error))
+        return Failure(TOO_SLOW, f"{error}{NO_AWAIT * (error.node is not None)}")
     if isinstance(error, RuleViolation):
         return Failure("broke a rule", str(error))
     if isinstance(error, NodeError):
