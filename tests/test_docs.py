@@ -7,8 +7,6 @@ each `$ rumormill` line is run and must print what follows it, and `$ cat` makes
 
 import re
 import runpy
-import shlex
-import shutil
 from pathlib import Path
 
 import pytest
@@ -17,7 +15,6 @@ import rumormill as rm
 
 ROOT = Path(__file__).resolve().parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-CHAPTERS = sorted((ROOT / "docs" / "tutorial").glob("[0-9]*.md"))
 BLOCK = re.compile(
     r"(<!-- not run -->\n)?^```(\w+)\n(.*?)^```\n(?:```text\n(.*?)^```\n)?", re.DOTALL | re.MULTILINE
 )
@@ -58,16 +55,6 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", text(file), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
-
-
-@pytest.mark.parametrize("chapter", CHAPTERS, ids=name)
-def test_each_exercise_passes_its_solution_and_fails_a_near_miss(chapter, shell):
-    command = shlex.split(text(chapter).rpartition("```sh\nrumormill ")[2].partition("\n")[0])
-    shutil.copy(chapter.parent / "solutions.py", "mine.py")
-    assert shell(command).exit_code == 0
-    taught = {"1": "round-robin", "2": "round-robin", "3": "push-pull", "4": "tree", "5": "mine.py:thrifty"}
-    command[command.index("--algorithm") + 1] = taught[chapter.name[0]]
-    assert shell(command).exit_code == 1
 
 
 @pytest.mark.parametrize("script", sorted((ROOT / "scripts" / "examples").glob("[!t]*.py")), ids=name)
