@@ -61,6 +61,7 @@ NUMBERS, NAMES = "1-2 2-3 3-4", "Bern-Oslo Bern-Rome Riga-Rome"
         "4\n3\n1 2\n2 3\n3 4\n",
         "4,3\n1,2\n2,1\n2,3\n3,2\n3,4\n4,3\n",
         "1,2\n2,3,0.5\n3,4,0.5\n3,2,0.5\n4,3,0.5\n",
+        "Our small network\n4 3\n1 2 0.5\n2 3 0.5\n3 4 0.5\n",
         "4 4 3\n1 2\n2 3\n3 4\n",
         "# n n m\n4 4 3\n1 2\n2 3\n3 4\n",
         "Nodes: 4\nEdges: 3\n1 2\n2 3\n3 4\n",

@@ -35,6 +35,10 @@ def tops(rows: Rows, document: Document) -> list[Top]:
     if named == titles or (wanted and not remarked):
         return [header if wanted or first[2:] or names.is_plain_header(first) else noted]
     verdict = False if remarked else _is_header(rows, titles, document.suffix in (".edgelist", ".edges"))
+    if verdict and cells[titles + 2 :]:  # a title as wide as the table, or the counts' own header
+        below = _counts(rows, Top(titles + 1, titles + 1))
+        if below and (below[0].sure or len(cells[titles + 1]) < rows.width):
+            return below
     both = [replace(header, sure=False), replace(edge, sure=False)]
     return both if verdict is None else [noted if verdict else edge]
 
