@@ -98,6 +98,7 @@ class Rank(Observer):
             status = await emulation.run()
             self.news |= {"over": True, "sent": self.team.sent}
             self.send()
+            self.watch = None  # its time limit is not for what follows
             return status, emulation.standing()._replace(calls=lookout.calls)
 
     def waking(self, emulation: Emulation) -> None:

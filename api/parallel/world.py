@@ -22,12 +22,8 @@ if TYPE_CHECKING:
     from .rank import Tell
 
 COUNT = "RUMORMILL_WORKERS"
-LAUNCHED = (
-    COUNT,
-    "OMPI_COMM_WORLD_SIZE",
-    "PMI_SIZE",
-    "SLURM_STEP_NUM_TASKS",
-)  # how launchers say how many they start
+# How launchers say how many processes they have started.
+LAUNCHED = (COUNT, "OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS")
 
 _busy = threading.Lock()
 

@@ -9,6 +9,7 @@ import pytest
 
 import rumormill as rm
 from rumormill.parallel import sharing
+from rumormill.parallel.compact import in_arrays
 from rumormill.parallel.shares import crossing_share, shares
 from rumormill.planning.job import plan
 from rumormill.running import memory, progress
@@ -136,3 +137,12 @@ def test_progress_is_a_line_where_there_is_no_terminal(monkeypatch, capsys):
         with progress.progress_bar(lines) as bar:
             bar.update(3, 1200, 5000)
     assert capsys.readouterr().err == "round 3: 1,200 of 5,000 nodes done\n"
+
+
+@pytest.mark.parametrize("labels", [range(5), [3, 4, 70, 900, 10**6], "abcde"])
+def test_the_network_in_arrays(labels):
+    network = plan(nx.path_graph(labels)).setup.network
+    make, parts = in_arrays(network)
+    copy = make(*parts)
+    assert (dict(copy.neighbors), dict(copy.labels)) == (network.neighbors, network.labels)
+    assert not any(uid in copy.labels for uid in (-1, 5, 2**33))

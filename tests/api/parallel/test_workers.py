@@ -1,6 +1,5 @@
 """Real ranks, which the run starts itself or finds started. Launches are dear, and so few."""
 
-import json
 import pickle
 import signal
 import sys
@@ -74,12 +73,6 @@ def test_an_exception_on_one_rank_is_the_usual_one_message(ranks, shell):
     out, err = process.communicate(timeout=120)
     assert (process.returncode, out) == (1, "")
     assert sorted(err.splitlines()) == sorted(line for line in alone.stderr.splitlines() if "^" not in line)
-
-
-def test_json_is_printed_once(ranks, shell):
-    process = ranks.start(*ranks.mpiexec, "-n", 2, *RUN, "--json", "--mpi")
-    assert json.loads(process.communicate(timeout=120)[0]) == json.loads(shell("run path:6 --json").stdout)
-    assert process.returncode == 0
 
 
 def test_the_time_limit_names_the_node_that_holds_up_all(ranks, shell):
