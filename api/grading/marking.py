@@ -65,7 +65,9 @@ def mark(submission: Submission, fetch: Callable[[], bytes]) -> Grade:
     try:
         return apart(partial(_mark, submission, part))
     except Lost as lost:
-        how = f"it is still running{_at(lost.place)}" if isinstance(lost, Stuck) else str(lost)
+        how = str(lost)
+        if isinstance(lost, Stuck):
+            how = f"it is still running{_at(lost.place)}. Put trial runs under `if __name__ == '__main__':`"
         return failed(submission, part, "will not import", f"{how}.", _import_command(submission, part))
 
 
@@ -175,7 +177,7 @@ def _failure(error: BaseException, megabytes: int) -> Failure:
         return Failure("broke a rule", str(error))
     if isinstance(error, NodeError):
         verdict = "exited" if isinstance(cause, SystemExit) else "raised"
-        return Failure(verdict, f"node {error.node!r}, round {error.round}: {_raised(cause)}")
+        return Failure(verdict, f"node {error.node!r}, round {error.round}: {_raised(cause)}{_guess(error)}")
     if any(note.startswith("Raised by the check") for note in getattr(error, "__notes__", ())):
         return Failure("wrong", f"the check raised {_raised(error)}")
     return Failure("raised", _raised(error))
@@ -183,6 +185,12 @@ def _failure(error: BaseException, megabytes: int) -> Failure:
 
 def _raised(error: BaseException) -> str:
     return f"{type(error).__name__}: {error}".removesuffix(": ") + _at(last_place(error))
+
+
+def _guess(error: NodeError) -> str:
+    """What the run says after the exception's own words, if it has guessed the mistake."""
+    remedy = error.problem.rpartition(f"{str(error.__cause__).rstrip(': .')}. ")[2]
+    return "" if remedy.startswith(("Mend", "its code raised")) else f". {remedy}"
 
 
 def _at(place: str) -> str:

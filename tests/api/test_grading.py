@@ -1,5 +1,6 @@
 import csv
 import json
+import pickle
 import shlex
 import subprocess
 import sys
@@ -11,6 +12,8 @@ from click.testing import CliRunner
 
 import rumormill as rm
 from rumormill.cli import main
+from rumormill.grading import marking
+from rumormill.grading.assignment import read_assignment
 
 ASSIGNMENT = """
 function = "color"
@@ -50,6 +53,7 @@ CLASS = {  # each file with its verdict and words of its reason
         "raised",
         "ZeroDivisionError: division by zero, at raises.py, line 3",
     ),
+    "forgets.py": (body("dict(node.step(0))"), "raised", "forgets.py, line 3. Is an `await` missing?"),
     "loops.py": (body("while True: pass"), "too slow", "loops.py, line 3"),
     "in_c.py": (body("sum(range(10**15))"), "too slow", "in_c.py, line 3"),
     "exits.py": (body("raise SystemExit(0)"), "exited", "SystemExit"),
@@ -106,6 +110,19 @@ def test_each_submission_gets_its_reason_and_the_rest_go_on(capfd):
         again = subprocess.run(command, capture_output=True, text=True, timeout=60)
         assert again.returncode == 1
         assert words in again.stdout + again.stderr
+
+
+def test_a_file_that_runs_on_when_imported_is_told_what_to_do(monkeypatch):
+    monkeypatch.setattr(marking, "LEAST_IMPORT_TIME", 0)
+    [part] = read_assignment("task.toml")
+    for name, guard in ("open.py", "True"), ("guarded.py", "__name__ == '__main__'"):
+        Path(name).write_text(f"import time\nif {guard}: time.sleep(60)\n")
+    stuck, guarded = (
+        marking.mark(marking.Submission(name, Path(name), None), lambda: pickle.dumps(part))
+        for name in ("open.py", "guarded.py")
+    )
+    assert (stuck.verdict, guarded.verdict) == ("will not import", "missing")
+    assert "open.py, line 2. Put trial runs under `if __name__" in stuck.failures[0].reason
 
 
 def test_parts_folders_and_the_lecturers_own_code_from_the_shell():
