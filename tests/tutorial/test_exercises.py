@@ -3,6 +3,7 @@
 import ast
 import re
 import shutil
+import tomllib
 from itertools import product
 from pathlib import Path
 
@@ -112,10 +113,18 @@ def first_failure(chapter, answer, shell):
     return None
 
 
-@pytest.mark.parametrize("chapter", sorted(CHAPTERS))
-def test_the_solution_passes(chapter, student):
-    graded = student(f"{command(chapter)} --workers 1")
-    assert graded.exit_code == 0, graded.output
+def test_the_solutions_pass(student, monkeypatch):
+    """As the parts of one assignment, so that only one worker has to start."""
+    monkeypatch.chdir("exercises")
+    parts = []
+    for chapter in sorted(CHAPTERS):
+        assert command(chapter) == f"grade exercises/{chapter}.toml mine.py"
+        table = tomllib.loads(Path(f"{chapter}.toml").read_text())
+        assert table["function"] == SOLUTIONS[chapter - 1]
+        for part in table.pop("part", [{}]):
+            parts.append(table | part | {"name": f"{chapter} {part.get('name', '')}"})
+    grades = rm.grade({"part": parts}, "../mine.py", workers=1)
+    assert grades.ok, grades
 
 
 @pytest.mark.parametrize("chapter", sorted(CHAPTERS))
