@@ -166,7 +166,7 @@ def test_an_invariant_is_checked_after_each_round():
 
 
 def test_a_result_can_be_pickled():
-    result = rm.run("les-miserables", k="all", faults=[rm.Crash("Javert")])
+    result = rm.run("les-miserables", k="all", faults=[rm.Crash("Javert")], max_rounds=50)
     copy = pickle.loads(pickle.dumps(result))
     assert (repr(copy), copy.heard["Valjean"]) == (repr(result), result.heard["Valjean"])
 

@@ -98,6 +98,7 @@ def test_spinning_without_an_exchange(monkeypatch):
             await trio.lowlevel.checkpoint()
 
     monkeypatch.setattr(stragglers, "PATIENCE", 0.3)
+    monkeypatch.setattr(stragglers, "SPINS", 1000)
     assert "Await node.exchange" in str(failure(spin))
 
 

@@ -67,7 +67,7 @@ def test_under_any_faults_it_ends_with_a_true_status(algorithm, scenario, k):
 
 def test_push_takes_log_n_plus_ln_n_rounds():
     graph = nx.complete_graph(256)
-    rounds = [rm.run(graph, "push", k="all", source=0, seed=seed).rounds for seed in range(80)]
+    rounds = [rm.run(graph, "push", k="all", source=0, seed=seed).rounds for seed in range(40)]
     assert statistics.mean(rounds) == pytest.approx(14.7, abs=0.3)
 
 

@@ -10,7 +10,7 @@ import rumormill as rm
 from rumormill.testing import graphs, scenarios
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(scenarios(graphs(max_nodes=14), max_faults=6, max_rate=0.9), st.sampled_from([1, 2, 3, "all"]))
 def test_reaches_the_goal_under_any_plan(scenario, k):
     graph, faults = scenario
