@@ -14,6 +14,7 @@ import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from itertools import takewhile
 from math import inf
 from types import FrameType
 from typing import Any, NamedTuple
@@ -66,12 +67,13 @@ class Watch:
 
     def turn(self, frames: list[FrameType]) -> Turn | None:
         """Whose code this stack is running, if it is the user's and belongs to this run."""
-        tasks = self.barrier.tasks
+        tasks, own = self.barrier.tasks, getattr(self.task.coro, "cr_frame", None)
         owners: dict[object, tuple[Port, Task]] = {}
         if live := next((frame for frame in frames if frame.f_code is Barrier.live.__code__), None):
             if (port := live.f_locals["port"]) in tasks:
                 owners[live] = port, tasks[port]
-        else:  # it may be a task that a node has started
+        elif own not in frames and place(takewhile(lambda frame: package_of(frame) != "trio", frames)):
+            # It may be a task that a node has started. Looking takes as long as there are nodes.
             for port, task in list(tasks.items()):
                 for each in family(task) if task.child_nurseries else ():
                     owners[getattr(each.coro, "cr_frame", None)] = port, each
@@ -80,7 +82,7 @@ class Watch:
             if frame in owners and inner:
                 port, task = owners[frame]
                 return Turn(port, place(inner), port.task is not task and not _in_trio(inner))
-            if frame is getattr(self.task.coro, "cr_frame", None) and package_of(frames[0]) not in LIBRARIES:
+            if frame is own and package_of(frames[0]) not in LIBRARIES:
                 return Turn(None, place(inner), not _in_trio(inner))
         return None
 
