@@ -85,7 +85,8 @@ def faults(pool: Executor) -> bool:
 
 
 def against_tree(network: str) -> list[list[str]]:
-    graph, rows = rm.load(network), []
+    graph = rm.load(network)
+    rows: list[list[str]] = []
     for name, result in [
         ("`tree`", rm.run(graph, "tree")),
         ("`quiet`", rm.run(graph, "quiet")),

@@ -72,7 +72,7 @@ def neglects_nobody(result: rm.Result) -> None:
                 raise rm.Wrong(f"node {v} did not call {u} in rounds {last + 1} to {following - 1}", [v, u])
 
 
-def temperatures(graph: nx.Graph) -> dict[int, int]:
+def temperatures(graph: "nx.Graph[int]") -> dict[int, int]:
     return dict(zip(sorted(graph), random.Random(0).sample(range(100), len(graph)), strict=True))
 
 
