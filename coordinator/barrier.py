@@ -9,10 +9,10 @@ from collections.abc import Callable, Iterable, Iterator
 from operator import attrgetter
 
 import trio
-from trio.lowlevel import Task, checkpoint, current_statistics, current_task, reschedule
+from trio.lowlevel import Task, checkpoint, current_statistics, current_task
 
 from rumormill.node import Algorithm, Node
-from rumormill.node.parking import WAKE
+from rumormill.node.parking import AWAKE, wake
 from rumormill.node.port import NEVER, Halt, Port
 
 from .rules import BLOCKED, NOT_ASYNC
@@ -98,7 +98,7 @@ class Barrier:
             port.round = round
             if task := port.task:  # none if the node's own timeout has cut its exchange short
                 port.task = None
-                reschedule(task, *WAKE)
+                wake(task, AWAKE)
         self.running += ports
 
     async def settle(self) -> tuple[list[Port], list[Port]]:
@@ -159,7 +159,7 @@ class Barrier:
         port.halts, port.held = port.halts or 1, False
         if task := port.task:
             port.task = None
-            reschedule(task, *WAKE)
+            wake(task, AWAKE)
 
     def end(self, port: Port) -> None:
         """Ends one life, with all the tasks that it has started."""

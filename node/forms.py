@@ -94,21 +94,24 @@ def alike(base: int, bits: Any, other_base: int, other: Any) -> tuple[int, Any, 
 
 def encode(base: int, bits: Any) -> tuple[int, bytes, int]:
     """The extension type, its data, and the number of members."""
-    if not (count := len(bits) if base == SPARSE else bits.count()):
+    length = len(bits)
+    if not (count := length if base == SPARSE else bits.count()):
         return BITSET, b"", 0
     if base == SPARSE:
         first, last = bits.min(), bits.max()
     else:
-        first, last = base + bits.find(1), base + bits.find(1, right=True)
+        first, last = base + bits.find(1), base + bits.find(1, 0, length, True)  # from the right
     if last >= BLOCK:
         if count <= FEW:
             return LISTED, LISTS[count].pack(*(bits if base == SPARSE else members(base, bits))), count
-        if not _is_dense(base, bits, count, first, last):
-            if last < NARROW:
-                stop = last + BLOCK & -BLOCK
-                return THINNED, sc_encode(_bitset(base, bits, 0, stop) if base else bits[:stop]), count
-            data = (bits := bitmap(base, bits)).serialize()
-            return ROARING, data if data[0] == FILLED[0] else _without_runs(bits), count
+        if last - first > SPREAD * count or not _is_dense(base, bits, count, first, last):
+            if last >= NARROW:
+                data = (bits := bitmap(base, bits)).serialize()
+                return ROARING, data if data[0] == FILLED[0] else _without_runs(bits), count
+            stop = last + BLOCK & -BLOCK
+            if base or length > stop:
+                bits = _bitset(base, bits, 0, stop) if base else bits[:stop]
+            return THINNED, sc_encode(bits), count
     start = first & -8 if first >= 40 else 0  # a base costs four bytes
     if base == SPARSE or base > start:
         base, bits = start, _bitset(base, bits, start, last + BLOCK & -BLOCK)

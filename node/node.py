@@ -122,8 +122,6 @@ class Node:
             await port.refuse(TWO_EXCHANGES)
         if message is not port.message:
             port.letter = None
-            if type(last := port.message) is RumorSet and last is not port.given.own:
-                last._carried = None  # or a set that is handed on and on would hold all its copies
             if type(message) is RumorSet or is_rumors(message):
                 port.message, port.packed = message, b""
                 if call is not None:  # it will be needed, and now it is still in the processor's cache

@@ -10,9 +10,9 @@ from collections.abc import Awaitable, Callable, Generator
 from typing import Any
 
 import outcome
-from trio.lowlevel import Abort, wait_task_rescheduled
+from trio.lowlevel import Abort, Task, reschedule, wait_task_rescheduled
 
-_AWAKE = outcome.Value(None)  # never unwrapped, so it serves all tasks
+AWAKE = outcome.Value(None)  # never unwrapped, so it serves all tasks
 
 
 def _reusable(abort: Callable[[Any], Abort]) -> object:
@@ -21,7 +21,7 @@ def _reusable(abort: Callable[[Any], Abort]) -> object:
 
 @types.coroutine
 def _yield(ticket: object) -> Generator[object, Any, None]:
-    if (woken := (yield ticket)) is not _AWAKE:
+    if (woken := (yield ticket)) is not AWAKE:
         try:
             woken.unwrap()
         finally:
@@ -41,11 +41,11 @@ def _as_expected() -> bool:
     return False
 
 
-# A node does `await park(ticket(abort))`, with the one ticket each time. `reschedule(task, *WAKE)` ends that.
+# A node does `await park(ticket(abort))`, with the one ticket each time. `wake(task, AWAKE)` ends that.
 ticket: Callable[[Callable[[Any], Abort]], object]
 park: Callable[[Any], Awaitable[object]]
-WAKE: tuple[Any, ...]
+wake: Callable[[Task, Any], None]
 if _as_expected():
-    ticket, park, WAKE = _reusable, _yield, (_AWAKE,)
+    ticket, park, wake = _reusable, _yield, reschedule
 else:
-    ticket, park, WAKE = lambda abort: abort, wait_task_rescheduled, ()
+    ticket, park, wake = lambda abort: abort, wait_task_rescheduled, lambda task, _: reschedule(task)

@@ -25,11 +25,11 @@ class RumorSet:
     and `-`: there is no way to make up a rumor.
     """
 
-    __slots__ = ("_base", "_bits", "_carried", "_payloads")
+    __slots__ = ("_base", "_bits", "_payloads", "_weight")
     _base: int
     _bits: Any  # a bitarray, or a FrozenBitMap if the base is SPARSE
     _payloads: Payloads
-    _carried: "tuple[RumorSet, int, int] | None"  # see wire.carry_rumors
+    _weight: tuple[int, int] | None  # its bytes and members, once its bits have crossed the wire
 
     def __new__(cls, *given: object) -> "RumorSet":
         if given:
@@ -57,7 +57,7 @@ class RumorSet:
         elif len(bits := ours | theirs) > forms.MANY:
             base, bits = forms.settled(bits)
         union = _new(RumorSet)
-        union._base, union._bits, union._carried = base, bits, None
+        union._base, union._bits, union._weight = base, bits, None
         union._payloads = _merged(self, other) if other._payloads else self._payloads
         return union
 
@@ -158,7 +158,7 @@ _new = object.__new__
 
 def _make(base: int, bits: Any, payloads: Payloads) -> RumorSet:
     rumors = _new(RumorSet)
-    rumors._base, rumors._bits, rumors._payloads, rumors._carried = base, bits, payloads, None
+    rumors._base, rumors._bits, rumors._payloads, rumors._weight = base, bits, payloads, None
     return rumors
 
 
@@ -182,22 +182,25 @@ def _united(rumors: RumorSet, inbox: list[tuple[int, Any]]) -> RumorSet:
     if not inbox:
         return rumors
     other: RumorSet
-    base, bits = rumors._base, rumors._bits
+    base = rumors._base
+    bits = ours = rumors._bits
     if base == SPARSE and len(inbox) >= CROWD and all(_is_plain_bitmap(other) for _, other in inbox):
         bits = bits.union(*[other._bits for _, other in inbox])
-        return rumors if len(bits) == len(rumors._bits) else _make(base, bits, rumors._payloads)
-    for _, other in inbox:
-        if type(other) is not RumorSet or other._payloads:
-            return reduce(RumorSet.__or__, [other for _, other in inbox], rumors)
-        theirs = other._bits
-        if other._base != base or (base != SPARSE and len(theirs) != len(bits)):
-            base, bits, theirs = forms.alike(base, bits, other._base, theirs)
-        bits = bits | theirs
-    if bits == rumors._bits if base == rumors._base else forms.size(base, bits) == len(rumors):
+        return rumors if len(bits) == len(ours) else _make(base, bits, rumors._payloads)
+    try:
+        for _, other in inbox:
+            if type(other) is not RumorSet or other._base != base or other._payloads:
+                raise ValueError
+            bits = bits | other._bits  # bitsets of different lengths raise too
+    except ValueError:
+        return reduce(RumorSet.__or__, [other for _, other in inbox], rumors)
+    if bits == ours:
         return rumors
-    if base == SPARSE and len(bits) == len(theirs) and not rumors._payloads:
-        return other  # as in `|`
-    return _make(base, bits, rumors._payloads)
+    if bits == other._bits and not rumors._payloads:
+        return other  # it has crossed the wire already, and all who call a hub share it
+    union = _new(RumorSet)
+    union._base, union._bits, union._payloads, union._weight = base, bits, rumors._payloads, None
+    return union
 
 
 def _is_plain_bitmap(message: object) -> bool:

@@ -24,7 +24,7 @@ from .forms import (
     decode_into,
     encode,
 )
-from .rumors import RumorSet, _make
+from .rumors import RumorSet, _make, _new
 
 __all__ = [
     "Member",
@@ -58,24 +58,26 @@ def carry_rumors(rumors: Any) -> tuple[Any, int, int]:
     if type(rumors) is tuple:
         (first, size, count), (second, more_size, more) = map(carry_rumors, rumors)
         return (first, second), PAIR + size + more_size, count + more
-    if (carried := rumors._carried) is None:
-        base, bits = rumors._base, rumors._bits
+    base, bits = rumors._base, rumors._bits
+    if (weight := rumors._weight) is None:
         if rumors._payloads:
             packed, _, count = pack(rumors)
-            copy = unpack(packed)
+            decoded = unpack(packed)
+            base, bits, rumors._payloads = decoded._base, decoded._bits, decoded._payloads
         else:
             code, data, count = encode(base, bits)
             packed = thread.pack(_new_tuple(_Extension, (code, data)))
-            if not base and len(bits) <= NARROW:
-                copy = _make(0, _unpackb(packed, ext_hook=INTO[len(bits)]), None)
+            if not base and (decode_framed := INTO.get(len(bits))):
+                bits = _unpackb(packed, ext_hook=decode_framed)
+            elif base == SPARSE and (count <= FEW or code == THINNED):
+                bits = bitmap(*_unpackb(packed, ext_hook=decode))  # like the sets that it is going to meet
             else:
-                new_base, bits = _unpackb(packed, ext_hook=decode)
-                if base == SPARSE != new_base and (count <= FEW or code == THINNED):
-                    new_base, bits = SPARSE, bitmap(new_base, bits)  # like the sets that it is going to meet
-                copy = _make(new_base, bits, None)
-        rumors._base, rumors._bits = copy._base, copy._bits  # the same UIDs, so keep them once
-        carried = rumors._carried = copy, len(packed), count
-    return carried  # type: ignore[no-any-return]
+                base, bits = _unpackb(packed, ext_hook=decode)
+        rumors._base, rumors._bits = base, bits  # the same UIDs, so keep them once
+        rumors._weight = weight = len(packed), count
+    copy = _new(RumorSet)
+    copy._base, copy._bits, copy._payloads, copy._weight = base, bits, rumors._payloads, weight
+    return copy, weight[0], weight[1]
 
 
 def _lower(rumors: RumorSet, seen: Seen) -> Any:
