@@ -133,7 +133,7 @@ class Emulation:
         try:
             self.watch.check()
             if self.model.both_ways:  # in the local model, `send` takes nobody but neighbors
-                check_calls(posts.calls, self.network, self.round, self.host.place)
+                check_calls(posts.calls, self.host.neighbors, self.network, self.round, self.host.place)
         except NodeFailure as failure:
             return posts._replace(failure=failure)
         return posts

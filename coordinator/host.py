@@ -41,6 +41,7 @@ class Host:
         self.ports = {
             uid: self._port(uid, life=0) for uid in (self.network.neighbors if share is None else share)
         }
+        self.neighbors = self.network.neighbors  # of its own nodes at least
         self.unborn = set(self.ports)  # these start from the beginning when they are next up
         self.woken: list[Port] = []  # about to run
         self.ran: list[Port] = []  # in the last turn

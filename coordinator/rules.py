@@ -17,7 +17,7 @@ from rumormill.words import counted, listed
 
 from .delivery import Call, Parcel
 from .functions import inside_partials, is_async
-from .network import Network, is_whole
+from .network import Adjacency, Network, is_whole
 
 NOT_ASYNC = (
     "the algorithm is not an async function. Define it with `async def`, and `await node.exchange(...)` "
@@ -37,9 +37,10 @@ def check_async(algorithm: Any, network: Network) -> None:
         raise RuleViolation(next(iter(network.labels.values())), 0, NOT_ASYNC)
 
 
-def check_calls(calls: list[Call], network: Network, round: int, place: Callable[[int], str | None]) -> None:
+def check_calls(
+    calls: list[Call], graph: Adjacency, network: Network, round: int, place: Callable[[int], str | None]
+) -> None:
     """A NumPy int that names a neighbor is fine, and is made a plain one."""
-    graph = network.neighbors
     for index, (caller, callee) in enumerate(calls):
         neighbors = graph[caller]
         if type(callee) is not int or not neighbors or neighbors[bisect(neighbors, callee) - 1] != callee:

@@ -33,9 +33,11 @@ __all__ = [
     "UnknownClass",
     "Unsendable",
     "carry_rumors",
+    "frame_of",
     "is_rumors",
     "pack",
     "unpack",
+    "unpack_into",
 ]
 
 WITH_PAYLOADS = 4
@@ -78,6 +80,20 @@ def carry_rumors(rumors: Any) -> tuple[Any, int, int]:
     copy = _new(RumorSet)
     copy._base, copy._bits, copy._payloads, copy._weight = base, bits, rumors._payloads, weight
     return copy, weight[0], weight[1]
+
+
+def frame_of(message: object) -> int:
+    """The frame of a set that has one and no payloads, or else 0."""
+    if type(message) is not RumorSet or message._base or message._payloads:
+        return 0
+    return len(message._bits) if len(message._bits) in INTO else 0
+
+
+def unpack_into(frame: int, packed: bytes, count: int) -> RumorSet:
+    """Such a set from another process, in the form of those that it is going to meet."""
+    rumors = _make(0, _unpackb(packed, ext_hook=INTO[frame]), None)
+    rumors._weight = len(packed), count
+    return rumors
 
 
 def _lower(rumors: RumorSet, seen: Seen) -> Any:

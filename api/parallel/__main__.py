@@ -13,12 +13,12 @@ import msgpack
 import trio
 
 from ..errors import OptionError
-from .world import join, lead_world
+from .world import join, lead_world, leave
 
 
 def main(folder: Path) -> None:
     try:
-        join()
+        team, _ = join()
     except OptionError as error:
         sys.exit(f"Error: {error}")
     unname_shared_memory()
@@ -33,6 +33,8 @@ def main(folder: Path) -> None:
             news.flush()
 
         trio.run(lead_world, order, tell)
+    team.broadcast()
+    leave()  # the caller waits for it, and Python would take seconds to clear a large run away
 
 
 def unname_shared_memory() -> None:

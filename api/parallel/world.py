@@ -49,8 +49,7 @@ def join() -> tuple["Team", int]:
     here = team.comm.Split_type(MPI.COMM_TYPE_SHARED).Get_size()
     if team.rank:
         _serve(team)
-        MPI.Finalize()
-        _leave()
+        leave()
     atexit.register(team.broadcast)  # an empty order sends them home
     return team, here
 
@@ -92,13 +91,16 @@ async def _noting(work: Callable[[], Awaitable[None]], done: list[bool]) -> None
     done.append(True)
 
 
-def _leave() -> None:
+def leave() -> None:
     """By C's exit. Python's would run the program's `except` and `finally`, which are not for this rank.
 
     os._exit would skip MPICH's farewell to mpiexec, which then kills rank 0 and loses its exit status.
     """
     import ctypes
 
+    from mpi4py import MPI
+
+    MPI.Finalize()
     for stream in sys.stdout, sys.stderr:
         stream.flush()
     ctypes.CDLL("ucrtbase" if os.name == "nt" else None).exit(0)

@@ -14,7 +14,7 @@ from rumormill.errors import RuleViolation
 from rumormill.node import RumorSet
 from rumormill.node.port import MUTABLE, Letters
 from rumormill.node.rumors import _single
-from rumormill.node.wire import UnknownClass, pack, unpack
+from rumormill.node.wire import UnknownClass, frame_of, pack, unpack, unpack_into
 
 from ..delivery import Call, Parcel, deliver_parcels
 from ..emulation import Emulation, Observer
@@ -57,6 +57,7 @@ class RankHost(Host):
         super().__init__(setup, nursery, share)
         self.team, self.owner, self.mail = team, owner, mail
         self.sees_all = True
+        self.neighbors = {uid: port.given.neighbors for uid, port in self.ports.items()}
 
     # Lives.
 
@@ -107,9 +108,15 @@ class RankHost(Host):
 
     def deliver(self, calls: list[Call], parcels: list[Parcel], round: int) -> None:
         ports = self.ports
-        inner = [call for call in calls if call[0] in ports and call[1] in ports]
-        leaving = [call for call in calls if call[1] not in ports and call[0] in ports]
-        coming = [call for call in calls if call[0] not in ports and call[1] in ports]
+        inner, leaving, coming = [], [], []
+        for call in calls:
+            if call[0] not in ports:
+                if call[1] in ports:
+                    coming.append(call)
+            elif call[1] in ports:
+                inner.append(call)
+            else:
+                leaving.append(call)
         if self.model.both_ways:
             leaving, coming = leaving + [(v, u) for u, v in coming], coming + [(v, u) for u, v in leaving]
         arrived = [each for each in parcels if each.sender in ports and each.receiver in ports]
@@ -141,10 +148,10 @@ class RankHost(Host):
                 self.traffic.add(0, 0, len(singles[-1].packed))
                 continue
             if u not in made and port.packed:
-                made[u] = [u, port.packed, port.carried, port.message is not MUTABLE]
+                made[u] = [u, port.packed, port.carried, port.message is not MUTABLE, 0]
             elif u not in made:  # a rumor set, whose bytes would double its memory if the port kept them
                 packed, _, rumors = pack(port.message)
-                made[u] = [u, packed, rumors, True]
+                made[u] = [u, packed, rumors, True, frame_of(port.message)]
             letters[owner(v)][u] = made[u]
         addressed: list[list[Any]] = [[] for _ in letters]
         for each in singles:
@@ -157,11 +164,13 @@ class RankHost(Host):
         size = rumors = 0
         for u, v in arcs:
             if u in letters:  # or else it came as a parcel
-                _, packed, carried, immutable = letters[u]
+                _, packed, carried, immutable, frame = letters[u]
                 port = ports[v]
-                letter = shared.get(u) or (u, unpack(packed, False, port.task))
-                if immutable:
-                    shared[u] = letter
+                if (letter := shared.get(u)) is None:
+                    copy = unpack_into(frame, packed, carried) if frame else unpack(packed, False, port.task)
+                    letter = u, copy
+                    if immutable:
+                        shared[u] = letter
                 port.inbox.append(letter)
                 size += len(packed)
                 rumors += carried
