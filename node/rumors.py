@@ -9,6 +9,8 @@ from functools import reduce
 from itertools import filterfalse
 from typing import Any, TypeAlias, overload
 
+from bitarray.util import subset
+
 from . import forms
 from .codec.packing import unpack
 from .forms import SPARSE
@@ -71,7 +73,7 @@ class RumorSet:
         """Those of these rumors whose UIDs are not in `other`."""
         if type(other) is not RumorSet or self._payloads:
             return _of([uid for uid in self if uid not in other], self._frame(), self._payloads)
-        base, ours, theirs = _alike(self, other)
+        base, ours, theirs = forms.alike(self._base, self._bits, other._base, other._bits)
         return _make(base, ours - theirs if base == SPARSE else ours & ~theirs, None)
 
     @overload
@@ -118,7 +120,7 @@ class RumorSet:
     def __eq__(self, other: object) -> bool:
         """Sets are compared by their UIDs."""
         if type(other) is RumorSet:
-            _, ours, theirs = _alike(self, other)
+            _, ours, theirs = forms.alike(self._base, self._bits, other._base, other._bits)
             return bool(ours == theirs)
         return set(self) == other if isinstance(other, Set) else NotImplemented
 
@@ -128,8 +130,8 @@ class RumorSet:
     def __le__(self, other: "RumorSet | Set[int]") -> bool:
         if type(other) is not RumorSet:
             return all(uid in other for uid in self)
-        base, ours, theirs = _alike(self, other)
-        return bool(ours <= theirs if base == SPARSE else ours & theirs == ours)
+        base, ours, theirs = forms.alike(self._base, self._bits, other._base, other._bits)
+        return bool(ours <= theirs if base == SPARSE else subset(ours, theirs))
 
     def __ge__(self, other: "RumorSet | Set[int]") -> bool:
         return other <= self if type(other) is RumorSet else all(uid in self for uid in other)
@@ -205,10 +207,6 @@ def _united(rumors: RumorSet, inbox: list[tuple[int, Any]]) -> RumorSet:
 
 def _is_plain_bitmap(message: object) -> bool:
     return type(message) is RumorSet and message._base == SPARSE and not message._payloads
-
-
-def _alike(a: RumorSet, b: RumorSet) -> tuple[int, Any, Any]:
-    return forms.alike(a._base, a._bits, b._base, b._bits)
 
 
 def _merged(ours: RumorSet, theirs: RumorSet) -> Payloads:
