@@ -112,6 +112,7 @@ def counterexample(
             f"again. {cause}\nThe run was {rerun(subject.job(case))}"
         )
 
+    subject.forget()
     first = subject.run(case, [before := Onlooker()])
     if not first.failure or kind not in (None, first.kind[0]):
         raise unsteady(first)

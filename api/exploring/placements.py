@@ -35,6 +35,13 @@ class Places(Observer):
     def __init__(self, kinds: Collection[str]) -> None:
         self.kinds = {KINDS.index(kind) for kind in kinds}
         self.found: list[Place] = []
+        self.last: list[Place] = []  # restarts after the last turn, in which nodes tend to decide
+
+    def settled(self, emulation: Emulation) -> None:
+        ending, round = emulation.setup.ending, emulation.round
+        if RESTART in self.kinds:
+            room = not isinstance(ending.rule, int) and round < ending.max_rounds
+            self.last = [Place(round, RESTART, (uid,)) for uid in emulation.survivors] if room else []
 
     def waking(self, emulation: Emulation) -> None:
         if not emulation.round:

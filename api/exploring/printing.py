@@ -237,4 +237,4 @@ def _lambda_node(function: Any) -> ast.Lambda | None:
         first, last = (body.lineno, body.col_offset), (body.end_lineno or 0, body.end_col_offset or 0)
         return any(first <= start < last for start in starts)
 
-    return next((node for node in here if len(here) == 1 or holds(node)), None)
+    return next((node for node in reversed(here) if len(here) == 1 or holds(node)), None)

@@ -13,7 +13,7 @@ from rumormill.coordinator.faults import Adversary, Chaos, Fault
 from rumormill.coordinator.faults.plans import DRAWN
 from rumormill.node import Algorithm
 
-from ..errors import OptionError
+from ..errors import InvariantError, OptionError
 from ..planning.binding import receiver
 from ..planning.job import fault_list
 from ..planning.loading import Source
@@ -144,7 +144,8 @@ def _at_random(
         if not last.failure:
             subject.warn_if_aimless(stacklevel=3)
             return Survey(runs, None, dict(struck), False)
-        case = _seeded(mixes, subject, seed + tried - 1)._replace(until=last.until)
+        case = _seeded(mixes, subject, seed + tried - 1)
+        case = case._replace(faults=case.faults + last.waits, until=last.until)
         found = counterexample(subject, case, last.failure, last.kind, tried, mixed=mixes is not None)
         return Survey(tried, found, dict(struck), False)
 
@@ -218,7 +219,7 @@ def _prepared(
     try:
         yield subject, workers
     finally:
-        subject.fresh.reset()
+        subject.reset()
 
 
 def _kinds(faults: list[Fault]) -> Iterator[str]:
@@ -266,10 +267,12 @@ async def _try_placement(
 async def _try(subject: Subject, case: Case, kinds: Collection[str] = ()) -> Brief:
     """Waiting for faults beyond max_rounds is no failure: such a run is judged again, without the wait."""
     places = Places(kinds)
-    outcome = await subject.play(case, [places] if kinds else [])
+    waits: list[Fault] = []
+    outcome = await subject.play(case, [places] if kinds else [], waits=waits)
+    if isinstance(outcome.error, InvariantError) and subject.forget():
+        return await _try(subject, case, kinds)
     caveat = outcome.caveat
     if outcome.kind == CUT_SHORT and case.until != subject.until:
-        case, places = case._replace(until=subject.until), Places(kinds)
-        outcome = await subject.play(case, [places] if kinds else [])
+        return (await _try(subject, case._replace(until=subject.until), kinds))._replace(caveat=caveat)
     kind = outcome.kind[0] if outcome.kind else None
-    return Brief(outcome.failure, kind, case.until, caveat, outcome.hits, places.found)
+    return Brief(outcome.failure, kind, case.until, caveat, outcome.hits, places.found + places.last, waits)

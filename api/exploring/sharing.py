@@ -8,6 +8,7 @@ from functools import partial
 from time import perf_counter
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
+from rumormill.coordinator.faults import Fault
 from rumormill.coordinator.loops import block_on
 from rumormill.coordinator.watchdog import handling_ctrl_c
 
@@ -31,6 +32,7 @@ class Brief(NamedTuple):
     caveat: str | None
     hits: Counter[str]
     places: list[Place]
+    waits: list[Fault]  # what the run gained, so as to go on for longer
 
 
 Attempt: TypeAlias = Callable[[Subject, Any], Awaitable[Brief]]
@@ -47,6 +49,7 @@ def runner(subject: Subject, attempt: Attempt, workers: int | None) -> Iterator[
     from ..sweeps.local import local_pool
 
     subject.fresh.reset()
+    subject.memory.reset()
     try:
         shipped = ship((subject, attempt))
     except Exception as error:
@@ -122,7 +125,7 @@ def _work(fetch: Callable[[], bytes], keys: Sequence[Any]) -> tuple[list[Brief],
         try:
             return await attempt(subject, key)  # type: ignore[no-any-return]
         except BaseException as error:  # the search runs it again, and so raises it with its traceback
-            return Brief(repr(error), None, subject.settling, None, Counter(), [])
+            return Brief(repr(error), None, subject.settling, None, Counter(), [], [])
 
     start = perf_counter()
     return list(_here(subject, guarded, keys, len(keys) or 1)), perf_counter() - start

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 from rumormill.coordinator.collector import rare_collections
 from rumormill.coordinator.emulation import Emulation, Observer, open_emulation
-from rumormill.coordinator.faults import Fault
+from rumormill.coordinator.faults import Fault, Loss
 from rumormill.coordinator.loops import block_on
 from rumormill.coordinator.network import Label
 from rumormill.node import Algorithm
@@ -78,6 +78,7 @@ class Subject:
         self.until: str | int | None = given.options.get("until")
         self.settling = self.until if isinstance(self.until, int) else SETTLING.get(self.until, self.until)
         self._usual = self._planned(self.case([], 0))
+        self.forgetful = False  # whether what the invariant remembers is put back before each run, too
         self._start_afresh()
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -93,6 +94,16 @@ class Subject:
             return self._planned(case)
         return varied(self._usual, case.faults, case.seed)
 
+    def reset(self) -> None:
+        self.fresh.reset()
+        if self.forgetful:
+            self.memory.reset()
+
+    def forget(self) -> bool:
+        """An invariant's notes on earlier runs may be all that it objects to. Says whether it has any."""
+        stale, self.forgetful = not self.forgetful and self.memory.changed(), True
+        return stale
+
     def run(self, case: Case, observers: Sequence[Observer] = (), **limits: Any) -> Outcome:
         return block_on(partial(self.play, case, observers, **limits))
 
@@ -102,9 +113,13 @@ class Subject:
         observers: Sequence[Observer] = (),
         most_rounds: int | None = None,
         seconds: float | None = None,
+        waits: list[Fault] | None = None,
     ) -> Outcome:
-        """The two limits make a run that is only a probe give up sooner."""
-        self.fresh.reset()
+        """The two limits make a run that is only a probe give up sooner.
+
+        With `waits`, it goes on for the messages still in flight, and notes there a fault that does the same.
+        """
+        self.reset()
         job = self.job(case)
         setup = job.setup
         if most_rounds is not None and most_rounds < setup.ending.max_rounds:
@@ -115,7 +130,12 @@ class Subject:
         try:
             with rare_collections(job.facts.nodes):
                 async with open_emulation(setup, [*observers, guard] if guard else observers) as emulation:
-                    return self._outcome(judged(job, emulation, await emulation.run(), guard), emulation)
+                    status = await emulation.run()
+                    if waits is not None and status == "complete" and (wait := _wait_for_mail(emulation)):
+                        waits.append(wait)
+                        emulation.faults.plan([wait])
+                        status = await emulation.run()
+                    return self._outcome(judged(job, emulation, status, guard), emulation)
         except (NodeFailure, InvariantError) as error:
             witness = [error.node] if isinstance(error, NodeFailure) else list(error.witness)
             return Outcome(str(error), _kind(error), None, error, witness)
@@ -133,7 +153,7 @@ class Subject:
         job = replace(job, extras=job.extras | extras)
         with suppress(NodeFailure, InvariantError):
             failed = not block_on(partial(execute, job, trace=memory, invariant=self._invariant)).ok
-        self.fresh.reset()
+        self.reset()
         return Trace(memory.getvalue()), failed
 
     def warn_if_aimless(self, stacklevel: int) -> None:
@@ -153,6 +173,7 @@ class Subject:
 
     def _start_afresh(self) -> None:
         self.fresh = FreshStart(self.algorithm, self._usual.setup.algorithm, self.given.params, self.faults)
+        self.memory = FreshStart(self.invariant)
         self._check, self._invariant = self.fresh.judge(self.check), self.fresh.judge(self.invariant)
 
     def _outcome(self, result: Result, emulation: Emulation) -> Outcome:
@@ -163,6 +184,12 @@ class Subject:
         if self._check is not None and (wrong := objection("check", self._check, result)):
             return Outcome(str(wrong), _kind(wrong), result, None, wrong.witness, hits, caveat)
         return Outcome(None, (), result, hits=hits, caveat=caveat)
+
+
+def _wait_for_mail(emulation: Emulation) -> Fault | None:
+    """A run does not wait for what a fault with no end has held back, though that may be what breaks it."""
+    ending, due = emulation.setup.ending, max(emulation.faults.in_flight, default=None)
+    return Loss(0, until=due + 1) if ending.settles and due is not None and due < ending.max_rounds else None
 
 
 def _kind(error: BaseException) -> tuple[Hashable, ...]:

@@ -12,9 +12,11 @@ from rumormill.coordinator.loops import block_on
 from rumormill.node import Algorithm
 
 from ..errors import RuleViolation
+from ..planning.binding import receiver
 from ..planning.fresh_start import FreshStart
 from ..planning.job import Job, plan
 from ..planning.loading import Source
+from ..planning.options import claims
 from ..planning.shipping import ship
 from ..running.launch import execute
 from ..running.result import Result
@@ -32,6 +34,7 @@ DOUBT = (
     "the algorithm cannot be sent to a fresh process ({}), so its nodes were replayed in this one, where "
     "what they share may go unnoticed."
 )
+WATCHING = "invariant", "trace", "progress"  # the options of `run` that are no part of a Job
 LEAST_PATIENCE = 10  # seconds that a node may take alone, beside five times what the whole network took
 
 
@@ -47,13 +50,15 @@ def check_local(topology: Source, algorithm: str | Algorithm = "tree", **options
     returns the run's Result, with a warning if the check could not be made in full. The options are those of
     `rm.run`.
     """
-    result, doubt = investigate(plan(topology, algorithm, **options))
+    function = receiver(algorithm, options)
+    watching = {key: options.pop(key) for key in WATCHING if key in options and not claims(function, key)}
+    result, doubt = investigate(plan(topology, algorithm, **options), **watching)
     if doubt:
         warnings.warn(f"locality is not shown: {doubt}", stacklevel=2)
     return result
 
 
-def investigate(job: Job) -> Finding:
+def investigate(job: Job, **watching: Any) -> Finding:
     refuse_graphs(job)
     function = job.setup.algorithm
     # All this comes before the run, so it has none of what the nodes leave behind.
@@ -64,7 +69,7 @@ def investigate(job: Job) -> Finding:
     except Exception as error:
         obstacle = str(error)
 
-    result, lives, patience = recorded(job)
+    result, lives, patience = recorded(job, **watching)
     if shipped:
         try:
             difference = apart(partial(examine, shipped, pickle.dumps(lives), patience), anew=environment)
@@ -88,10 +93,10 @@ def refuse_graphs(job: Job) -> None:
             raise RuleViolation(next(iter(job.setup.network.labels.values())), 0, problem)
 
 
-def recorded(job: Job) -> tuple[Result, list[Life], float]:
+def recorded(job: Job, **watching: Any) -> tuple[Result, list[Life], float]:
     """Runs it. The last is how many seconds a node may take alone."""
     diary, start = Diary(), time.monotonic()
-    result = block_on(partial(execute, job, [diary]))
+    result = block_on(partial(execute, job, [diary], **watching))
     lives = [life for life in diary.lives.values() if life.turns]
     return result, lives, LEAST_PATIENCE + 5 * (time.monotonic() - start)
 

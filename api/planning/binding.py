@@ -177,6 +177,9 @@ def _check_values(
         rule = declaration.parameters.get(key)
         if rule and not (key in taken and value is taken[key].default) and not rule.accepts(value):
             raise OptionError(f"{name}: {key} must be {rule.allowed}, not {value!r}.")
+        switch = key in taken and type(taken[key].default) is bool
+        if switch and type(value) is str and value.lower() in ("false", "no", "off"):
+            raise OptionError(f"{name}: {key} is the text {value!r}, which counts as true. Write False.")
 
 
 def _check_call(name: str, function: Algorithm, arguments: dict[str, Any]) -> None:

@@ -44,6 +44,9 @@ class FreshStart:
         for cached in self._found.caches:
             cached.cache_clear()
 
+    def changed(self) -> bool:
+        return not all(place.holds(saved) for place, saved in self._due.values())
+
     def judge(self, function: Judge) -> Judge:
         """The check or invariant to call instead. What it reads is reset; what it writes stays."""
         seen = _Search([function])

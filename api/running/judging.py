@@ -1,7 +1,7 @@
 """The user's own tests of a run: an invariant after each round, and a check of the Result."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, TypeAlias
 
 from rumormill.coordinator.emulation import Emulation, Observer
@@ -57,10 +57,22 @@ def objection(role: str, test: Callable[[Any], object], subject: State) -> Wrong
         wrong = Wrong(f"{what} failed: {error}".strip(": "), getattr(error, "witness", ()))
         wrong.__cause__ = error
         return wrong
-    if inspect.isawaitable(holds) or inspect.isgenerator(holds) or inspect.isasyncgen(holds):
+    if slip := _slip(holds):
         getattr(holds, "close", bool)()
-        kind = type(holds).__name__
         raise OptionError(
-            f"{what} returned a {kind}, which would always pass. Return True or False, or assert."
+            f"{what} returned {slip}, which would always pass. Return True or False, or assert."
         )
     return None if holds is None or holds else Wrong(f"{what} does not hold")
+
+
+def _slip(value: object) -> str | None:
+    """What it is, if it counts as true though it is no verdict, or is meant as a failure."""
+    kind = type(value).__name__
+    if isinstance(value, BaseException):
+        return f"the exception {kind} without raising it"
+    if inspect.isawaitable(value) or inspect.isasyncgen(value) or isinstance(value, Iterator):
+        return f"a {kind}"
+    parts = value if isinstance(value, tuple | list) else ()
+    if parts and (parts[0] is False or (set(map(type, parts)) == {bool} and not all(parts))):
+        return f"a {kind} with False in it"
+    return None

@@ -512,7 +512,8 @@ def test_exhaustive_search_meets_each_set_of_the_other_kinds_once(model):
         return [delay | copy for delay in late for copy in ({rm.Repeat(u, v, 0)}, set())]
 
     assert placed(["duplicate", "delay"], 4) == {frozenset(a | b) for a in of(0, 1) for b in of(1, 0)}
-    assert set().union(*placed("restart", 1)) == {rm.Crash(v, 0, 1, forget=True) for v in (0, 1)}
+    restarts = {rm.Crash(v, at, at + 1, forget=True) for v in (0, 1) for at in (0, 1)}
+    assert set().union(*placed("restart", 1)) == restarts
     assert len(placed("loss", 2)) == (4 if model == "local" else 2)
 
 
@@ -597,3 +598,107 @@ def test_a_keyword_that_the_function_names_is_its_own():
 def test_a_misplaced_option_is_pointed_to_its_place(search, option, place):
     with pytest.raises(rm.OptionError, match=place):
         search("path:2", **option)
+
+
+async def decides_once(node):
+    inbox = await node.step(None)
+    node.state = node.disk.setdefault("decision", "commit" if inbox else "abort")
+    while True:
+        await node.step(None)
+
+
+async def decides_anew(node):
+    while True:
+        node.state = "commit" if await node.step(None) else "abort"
+
+
+@pytest.mark.parametrize("search", [partial(rm.survey, runs=40), rm.explore_all])
+def test_what_an_invariant_remembers_of_another_run_accuses_nobody(search):
+    seen = {}
+
+    def never_changes(now):
+        for label, state in now.states.items():
+            assert state is None or seen.setdefault(label, state) == state
+
+    options = {"model": "local", "until": 10, "invariant": never_changes}
+    assert search("path:2", decides_once, **options).found is None
+    found = search("path:2", decides_anew, **options).found
+    assert len(found.faults) == 1
+    with pytest.raises(rm.InvariantError):
+        rm.run("path:2", decides_anew, faults=found.faults, seed=found.seed, **options)
+
+
+def test_an_invariant_that_holds_keeps_its_figures():
+    longest = 0
+
+    def measure(now):
+        nonlocal longest
+        longest = max(longest, now.rounds)
+
+    rounds = []
+    rm.explore("path:4", "robust", [rm.Loss(0.5)], invariant=measure, check=lambda r: rounds.append(r.rounds))
+    assert longest == max(rounds) > rounds[-1]
+
+
+def test_a_restart_is_tried_after_the_last_turn():
+    async def takes_it_back(node):
+        await node.step(None)
+        node.finish("abort" if node.disk.get("done") else "commit")
+        node.disk["done"] = True
+        while True:
+            await node.step(None)
+
+    options = {"model": "local", "check": lambda end: set(end.outputs.values()) == {"commit"}}
+    found = rm.explore_all("path:2", takes_it_back, kinds=["restart"], **options).found
+    assert found.faults == [rm.Crash(0, at=1, until=2, forget=True)]
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_a_run_waits_for_the_copy_that_an_endless_fault_has_made(workers):
+    async def pay(node):
+        node.state = 0
+        if node.uid == 0:
+            await node.exchange("pay", call=1)
+            node.finish()
+        while True:
+            for _, message in await node.listen(None):
+                node.state += message == "pay"
+                node.finish()
+
+    def once(now):
+        return now.states[1] <= 1
+
+    found = rm.explore("path:2", pay, [rm.Duplicate(0.5)], invariant=once, workers=workers)
+    assert found.faults == [rm.Repeat(0, 1, at=0)]
+    with pytest.raises(rm.InvariantError):
+        rm.run("path:2", pay, faults=found.faults, until=found.until, invariant=once)
+
+
+@pytest.mark.parametrize("verdict", [rm.Wrong("no"), (False, "why"), [True, False], map(bool, [0])])
+def test_a_true_value_that_means_failure_is_refused(verdict):
+    with pytest.raises(rm.OptionError, match="would always pass"):
+        rm.run("path:2", check=lambda _: verdict)
+
+
+@pytest.mark.parametrize("verdict", [[0], (True, "fine"), [3, False], {0: False}])
+def test_other_true_values_pass(verdict):
+    assert rm.run("path:2", check=lambda _: verdict).ok
+
+
+def test_a_lambda_within_another_is_printed_alone():
+    at_most = lambda n: lambda now: now.rounds <= n  # noqa: E731
+    assert "invariant=lambda now, *, n=1: now.rounds <= n" in str(rm.explore("path:2", invariant=at_most(1)))
+
+
+def test_check_local_takes_the_same_options(tmp_path):
+    rounds = []
+    result = rm.check_local("path:2", invariant=lambda now: rounds.append(now.rounds), trace=tmp_path / "t")
+    assert rounds[-1] == result.rounds == len(list(rm.read_trace(tmp_path / "t")))
+
+
+def test_false_as_text_does_not_turn_a_switch_on():
+    async def switched(node, durable=True):
+        pass
+
+    with pytest.raises(rm.OptionError, match="Write False"):
+        rm.run("path:2", switched, durable="false")
