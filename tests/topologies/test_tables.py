@@ -258,6 +258,33 @@ def test_a_regular_adjacency_list_is_not_taken_for_weighted_edges(read):
     assert spelt(read("0 1 4\n1 0 2\n2 1 3\n3 2 4\n4 3 0\n").graph) == "0-1 0-4 1-2 2-3 3-4"
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "id,parent,weight\n1,,\n2,1,3\n3,1,4\n4,2,1\n",
+        "node,parent,latency\n2,1,3\n3,1,4\n4,2,1\n1,,\n",
+        "id,parent,latency\n2,1,3\n3,1,4\n4,2,1\n",
+        "id,parent,km\n1,,\n2,1.0,3\n3,1.0,4\n4,2.0,1\n",
+        "id,parent,km\n1,NA,NA\n2,1,3\n3,1,4\n4,2,1\n",
+        "id,parent\n1,\n2,1\n3,1\n4,2\n",
+        "id,name,parent_id\n1,Al,\n2,Bo,1\n3,Cy,1\n4,Di,2\n",
+    ],
+)
+def test_a_table_of_parents_is_a_tree(read, text):
+    assert spelt(read(text).graph) == "1-2 1-3 2-4"
+
+
+@pytest.mark.parametrize("header", ["", "id,boss,years\n"])
+def test_a_root_does_not_make_neighbors_of_weights(read, refusal, header):
+    text = header + "1,,\n2,1,3\n3,1,4\n4,2,1\n5,2,2\n"
+    assert "5 nodes and 4 edges: '2'-'1', '3'-'1', '4'-'2'" in refusal(text)
+    assert spelt(read(text, columns="1,2", header=bool(header)).graph) == "1-2 1-3 2-4 2-5"
+
+
+def test_a_path_that_is_cut_off_has_no_root(refusal):
+    assert "cut off" in refusal("source,target\n1,2\n2,3\n3,")
+
+
 def test_a_title_above_an_adjacency_list_is_no_node(read):
     assert spelt(read("Our club\n1 2 3\n2\n3\n", "club.adjlist").graph) == "1-2 1-3"
 

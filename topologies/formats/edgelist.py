@@ -16,6 +16,8 @@ from ..phrases import quoted, some
 from ..tables.cells import Pair, Row
 from ..tables.ends import shifted
 from ..tables.extras import edge_data
+from ..tables.ids import is_tree
+from ..tables.names import tree_ends
 from ..tables.reading import Reading
 from ..tables.rows import KONECT, SHEET_ERROR, Rows
 from ..values import is_number
@@ -23,6 +25,7 @@ from .counts import check_edges
 
 _SNAP = re.compile(r"#\s*nodes:\s*(\d{1,30})\s+edges:\s*(\d{1,30})\b", re.I)
 _KONECT_COUNTS = re.compile(r"%\s*(\d{1,30})\s+\d+\s+\d+$")
+_NO_PARENT = {"NA", "NULL", "null", "None", "NaN", "nan", "-1"}
 _WHOLE = re.compile(r"0|-?[1-9][0-9]{0,99}|-?[0-9]{1,20}(\.0+|(\.[0-9]{1,30})?[eE]\+[01]?[0-9])")
 
 
@@ -35,6 +38,21 @@ def read(document: Document, reading: Reading) -> Draft:
         draft.notes.append(f"Passed over {what}, from line {lines[min(dropped)]}.")
         kept = [i for i in range(len(rows)) if i not in dropped]
         rows, lines = [rows[i] for i in kept], [lines[i] for i in kept]
+
+    if parented := (u, v) in tree_ends(top.header or []):
+        marks = _NO_PARENT.difference(*(row[u : u + 1] for row in rows))
+        rows = [[*row[:v], "", *row[v + 1 :]] if row[v:] and row[v] in marks else row for row in rows]
+    if (top.header or document.options.columns) and is_tree(rows, reading.ends):
+        roots = {i for i, row in enumerate(rows) if not (row[max(u, v) :] and row[u] and row[v])}
+        # A path that is cut off in its last row looks the same.
+        if roots != {len(rows) - 1} or document.options.columns or parented:
+            for i in sorted(roots):
+                draft.declare("".join(rows[i][u : u + 1] + rows[i][v : v + 1]))
+            draft.notes.append(
+                f"Took {some([*draft.nodes])} for {counted(len(roots), 'root')}, with no parent."
+            )
+            kept = [i for i in range(len(rows)) if i not in roots]
+            rows, lines = [rows[i] for i in kept], [lines[i] for i in kept]
 
     draft.ends = [""] * (2 * len(rows))
     draft.ends[::2], draft.ends[1::2] = ([row[i] if i < len(row) else "" for row in rows] for i in (u, v))
@@ -86,6 +104,7 @@ def _respell_integers(draft: Draft) -> None:
     if example := next((cell for cell in plain if cell != plain[cell]), None):
         draft.notes.append(f"Took ids such as {quoted(example)} for whole numbers.")
         draft.ends = [plain[end] for end in draft.ends]
+        draft.nodes = {plain.get(node, node): kept for node, kept in draft.nodes.items()}
 
 
 def _ends_taken(rows: list[Row], header: Row, u: int, v: int, keeping: bool) -> list[str]:

@@ -11,7 +11,7 @@ from ..phrases import quoted, some
 from ..values import is_number
 from . import names
 from .cells import Pair, Row
-from .ids import Column, fill_a_range, kinship, overlap, population
+from .ids import Column, fill_a_range, is_tree, kinship, overlap, population
 from .reading import NODE_TABLE, Doubt, Reading, Top
 from .rows import Rows
 
@@ -42,6 +42,8 @@ class Table:
         self.widths, self.named = set(map(len, self.rows)), names.named_ends(self.header)
         self.columns: list[Column] = []
         self.columns = [*map(self.column, range(max(2, min(max(self.widths), 30))))]
+        trees = sorted(names.tree_ends(self.header[:30]), key=lambda pair: -overlap(*map(self.column, pair)))
+        self.named = self.named or trees
 
     def column(self, i: int) -> Column:
         if i < len(self.columns):
@@ -72,6 +74,9 @@ class Table:
         if self.header and free[2:]:
             free = [i for i in free if self.header[i:] and not names.is_data(self.header[i])]
         pairs = self.named or [*combinations(free[: 12 if len(self.widths) < 4 else 3], 2)] or [(0, 1)]
+        if self.header and not self.named and any("" in self.column(i).cells for i in pairs[0]):
+            keyed = combinations(sorted({0, *free[:5]}), 2)
+            pairs = [pair for pair in keyed if self._is_tree(pair)] or pairs
         u, v = map(self._index, wanted) if wanted else pairs[0]
         if u == v:
             raise BadTopology("the two ends of an edge need two different columns.", self.whole.lines[0])
@@ -94,6 +99,9 @@ class Table:
         problem = f"there is no column {quoted(name)}.{suggestion(name, self.header)} {known}"
         raise BadTopology(problem, self.whole.lines[self.top.titles])
 
+    def _is_tree(self, pair: Pair) -> bool:
+        return is_tree(self.whole.cells[self.top.start :], pair)
+
     def _flaws(self, pair: Pair) -> float:
         """The share of rows that are loops or repeats, as columns that meet by chance have them."""
         edges = zip(*(self.column(i).cells for i in pair), strict=True)
@@ -112,7 +120,11 @@ class Table:
         ids, ends, apart = u.values | v.values, [*zip(u.cells, v.cells, strict=True)], not overlap(u, v)
         titles = 0 if self.named or self.top.titles < 2 else self.top.titles - 2 * (not apart)
         yield 5 * titles / len(rows), "most of its lines are no edges"
-        yield 8 * sum("" in edge for edge in ends) / len(rows), "its rows lack ends"
+        lacking = sum("" in edge for edge in ends)
+        yield (
+            0 if lacking and header and self._is_tree(pair) else 8 * lacking / len(rows),
+            "its rows lack ends",
+        )
         yield 7 * bool(shifted(rows, self.top.header, self.whole.delimiter)), "its rows differ in length"
         words = tuple(islice(filterfalse(is_number, chain.from_iterable(ends)), 3))
         yield 20 * (len(rows) > 2 and words in ends), f"{some(words)} stand where all others are numbers"

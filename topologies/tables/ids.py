@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import islice
 
 from ..values import is_number, value_of
-from .cells import Row
+from .cells import Pair, Row
 from .reading import NODE_TABLE, Doubt
 
 _DEBRIS = re.compile(  # marks alone, a mark that calls for more, a setting, a lone bracket, several numbers
@@ -49,6 +49,22 @@ def overlap(u: Column, v: Column) -> float:
 def fill_a_range(u: Column, v: Column) -> bool:
     both = u.numbers + v.numbers
     return bool(u.numbers and v.numbers) and max(both) - min(both) < 2 * u.scale * len(u.values | v.values)
+
+
+def is_tree(rows: list[Row], ends: Pair) -> bool:
+    """Whether each node has one row, which names its parent or, for a root, leaves that end blank."""
+    if all(row[max(ends) :] and row[ends[0]] and row[ends[1]] for row in rows):
+        return False
+    # pandas writes 7.0 in a column that has a blank.
+    cells = [["".join(row[end : end + 1]).removesuffix(".0") for row in rows] for end in ends]
+    nodes, parents = cells[::-1] if "" in cells[0] else cells
+    children: dict[str, Row] = {}
+    for node, parent in zip(nodes, parents, strict=True):
+        children.setdefault(parent, []).append(node)
+    reached = [""]
+    for node in reached:
+        reached += children.pop(node, ())
+    return len(set(reached)) > len(rows) and any(parents)
 
 
 def kinship(u: Column, v: Column) -> tuple[float, float]:

@@ -3,8 +3,9 @@
 import re
 
 from ..values import is_number
+from . import names
 from .cells import TOP, Row
-from .ids import Column, population, shape
+from .ids import Column, is_tree, population, shape
 from .reading import Reading, Top
 from .rows import Rows
 from .tops import alike, named_header, recurs
@@ -24,7 +25,9 @@ def list_reading(rows: Rows, said: bool | None, separators: str, as_edges: Top) 
     wide = max(widths) > 2
     # Among pairs, a lone cell may also be a count at the top, or an edge cut off at the end.
     lone = 1 in (widths if wide else widths[1 + lists[0][0].isdecimal() : -1]) or widths[1:].count(1) > 1
-    whole = (lone and tails.values <= heads.values) or (wide and all((v, u) in arcs for u, v in arcs))
+    tree = lone and wide and not colons and _is_weighted_tree(lists, as_edges.header or [])
+    closed = lone and not tree and tails.values <= heads.values
+    whole = closed or (wide and all((v, u) in arcs for u, v in arcs))
     even = max(widths) <= len(as_edges.header or "uv") or len({*map(len, rows.cells[as_edges.start :])}) == 1
 
     doubts = [(8.0 * (len(heads.values) < len(lists)), "a node starts several rows")]
@@ -37,8 +40,19 @@ def list_reading(rows: Rows, said: bool | None, separators: str, as_edges: Top) 
         known = uniform or again or tails.share(heads.values.__contains__) >= 0.5
         doubts.append((7 * (not known or (not colons and _hold_data(lists))), "its rows list no neighbors"))
     sure = own is not None or (named is None and (whole or colons))
-    odds = -15 if own is not None else (-8 if whole else -4) if sure else 5 if even else 1
+    odds = -15 if own is not None else (-8 if whole else -4) if sure else 5 if even or tree else 1
     return Reading("adjlist", rows, Top(start, start), doubts, odds, sure)
+
+
+def _is_weighted_tree(lists: list[Row], header: Row) -> bool:
+    """Whether the lone nodes may be roots, and the other rows a node, its parent and the edge's data."""
+    if any(len(name) > 1 and names.is_data(name) for name in header[1:]) or names.tree_ends(header):
+        return True
+    widths, tails = [*map(len, lists)], [x for row in lists for x in row[1:]]
+    # Lists of children name no node twice, and columns of neighbors are named alike.
+    unlike = len({*map(shape, header[1:])}) > 1 if header else widths.count(1) == 1
+    even = len(set(widths)) == 2 and len(set(tails)) < len(tails)
+    return unlike and even and any(is_tree(lists, (0, i)) for i in (1, 2))
 
 
 def _hold_data(lists: list[Row]) -> bool:

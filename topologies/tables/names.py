@@ -51,6 +51,13 @@ def is_plain_header(row: Row) -> bool:
     return any(keys.issuperset(pair) for pair in _PLAIN_PAIRS)
 
 
+def tree_ends(row: Row) -> list[Pair]:
+    """Such as "id" and "parent", unless a column before them may be an end."""
+    at = next((i for i, name in enumerate(row) if name and not is_usual(name)), 0)
+    parent = row and _FILLER.sub("", key(row[at])) == "parent"
+    return [(i, at) for i in range(at) if parent and is_generic(row[i])]
+
+
 def named_ends(row: Row) -> list[Pair]:
     """The pairs of columns whose names could be those of an edge's ends, the likeliest first."""
     if len(row) > 1000:

@@ -13,7 +13,7 @@ from ..phrases import some
 from ..values import is_number
 from . import names
 from .cells import TOP, Row
-from .ids import shape
+from .ids import is_tree, shape
 from .reading import Top
 from .rows import Rows, split_line
 
@@ -34,10 +34,11 @@ def tops(rows: Rows, document: Document) -> list[Top]:
     noted = replace(header, note=f"Took line {rows.lines[titles]} ({some(first)}) for a header.")
     if named == titles or (wanted and not remarked):
         return [header if wanted or first[2:] or names.is_plain_header(first) else noted]
-    verdict = False if remarked else _is_header(rows, titles, document.suffix in (".edgelist", ".edges"))
+    verdict = False if remarked else is_header(rows, titles, document.suffix in (".edgelist", ".edges"))
     if verdict and cells[titles + 2 :]:  # a title as wide as the table, or the counts' own header
         below = _counts(rows, Top(titles + 1, titles + 1))
-        if below and (below[0].sure or len(cells[titles + 1]) < rows.width):
+        apart = len(cells[titles + 1]) < rows.width and not is_tree(cells[titles + 1 :], (0, 1))
+        if below and (below[0].sure or apart):
             return below
     both = [replace(header, sure=False), replace(edge, sure=False)]
     return both if verdict is None else [noted if verdict else edge]
@@ -93,7 +94,7 @@ def _titles(rows: Rows) -> int:
     return min(TOP, len(rows.cells) - 1)
 
 
-def _is_header(rows: Rows, index: int, of_edges: bool) -> bool | None:
+def is_header(rows: Rows, index: int, of_edges: bool) -> bool | None:
     """For a row without telling names. `of_edges`: the file's name says that it lists edges."""
     row, below = rows.cells[index], _below(rows, index)
     if len(row) < 2 or not below:
