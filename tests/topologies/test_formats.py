@@ -2,6 +2,7 @@
 # ruff: noqa: E501 - a sample reads best on one line
 
 import csv
+import json
 
 import networkx as nx
 import pytest
@@ -124,7 +125,7 @@ FAULTS = [
     ("a.json", '{"nodes": [{"id": 1}], "ties": [[1, 2]]}', '"links" or "edges"'),
     ("a.json", '{"nodes": [{"id": 1}], "links": [\n{"source": 1}]}', "line 2: links[0] needs"),
     ("a.json", '{"body": {"type": "echo"}}', "not one of type topology"),
-    ("a.json", '{"source": [1, 2], "target": [2, 3]}', "fields, not nodes"),
+    ("a.json", '{"source": [1, 2], "target": [2]}', "fields, not nodes"),
     ("a.json", '{"a": {"x": 1, "y": 2}, "b": {"x": 3, "y": 4}}', "fields, not nodes"),
     ("a.txt", "{0: [1, 2], 1: [0]}", "line 1: the JSON is broken"),
     ("a.dot", "graph {\nr-1 -- r-2 }", "line 2: expected a name, not '-'. Put quotes"),
@@ -203,6 +204,53 @@ def test_json_lists_of_lists(read):
     assert spelt(read('[["1"], [0.0, 2], [1]]').graph) == "0-1 1-2"
     petersen = nx.petersen_graph()
     assert spelt(read(str([[*petersen[node]] for node in petersen])).graph) == spelt(petersen)
+
+
+@pytest.mark.parametrize(
+    "names", [("source", "target", "km"), ("host_a", "host_b", "weight"), ("ab", "an", "km")]
+)
+def test_a_json_table_in_any_layout_is_read_or_offers_its_columns(read, names):
+    rows = [[1, 2, 50], [2, 3, 70], [2, 4, 50], [4, 5, 90]]
+    records = [dict(zip(names, row, strict=True)) for row in rows]
+    for table in (
+        [names, *rows],
+        {"edges": [names, *rows]},
+        {name: [record[name] for record in records] for name in names},
+        {name: dict(enumerate(record[name] for record in records)) for name in names},
+        dict(enumerate(records)),
+        {"columns": names, "index": [0, 1, 2, 3], "data": rows},
+        {"schema": {"fields": []}, "data": records},
+    ):
+        try:
+            graph = read(json.dumps(table), attributes=True).graph
+        except rm.TopologyError as error:
+            assert names[0] == "ab" and "--columns ab,an" in str(error)
+            graph = read(json.dumps(table), attributes=True, columns="ab,an").graph
+        assert (spelt(graph), graph.edges[2, 3]) == ("1-2 2-3 2-4 4-5", {names[2]: 70})
+
+
+def test_json_that_may_be_a_table_is_settled_by_an_option(read, refusal):
+    text = '{"host_a": ["x", "y"], "host_b": ["y", "z"]}'
+    assert "--columns host_a,host_b" in refusal(text) and "--format adjlist" in refusal(text)
+    assert spelt(read(text, columns="host_a,host_b").graph) == "x-y y-z"
+    assert len(read(text, format="adjlist").graph) == 5
+    assert spelt(read('[["ab", "an"], ["x", "y"]]', header=True).graph) == "x-y"
+    assert spelt(read('[["from", "to"], ["x", "y"]]', header=False).graph) == "from-to x-y"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        '{"sw1": ["h1", "h2"], "sw2": ["h3", "h4"]}',
+        '{"spine1": ["leaf1", "leaf2"], "spine2": ["leaf1", "leaf2"]}',
+        '{"spine1": {"leaf1": 1, "leaf2": 1}, "spine2": {"leaf1": 1, "leaf2": 1}}',
+        '{"0": {"2": 1, "3": 1}, "1": {"2": 1, "3": 1}}',
+        '{"left": ["right", "a"], "right": ["b", "c"]}',
+        '[["source", "sink"], ["source", "a"], ["a", "b"], ["b", "sink"]]',
+    ],
+)
+def test_json_of_even_rows_need_not_be_a_table(read, text):
+    assert read(text).graph.number_of_edges() == 4
 
 
 def test_the_keys_of_json_edges_can_be_named(read):

@@ -87,7 +87,9 @@ def read(document: Document, told: str | None) -> Draft:
     if not (name or by_name or document.options.shapes_table) and metis.fits(document):
         name = "metis"
     format = name or by_name
-    if format in _KINDS and jsongraph.is_nested_list(document):
+    if format in _KINDS and (
+        jsongraph.is_nested_list(document) or (told == "adjlist" and jsongraph.fits(document))
+    ):
         return jsongraph.read(document, _KINDS[format])
     if format is None or format in _KINDS:
         draft = table.read(document, _KINDS.get(format), told is not None)
@@ -108,6 +110,7 @@ def _structured(document: Document, format: str, only_by_name: bool) -> Draft:
             error.tries += [{"format": kind} for kind in table.kinds_of(document)]
         raise
     options = document.options
-    if options.shapes_table and not (format == "json" and options.columns):
+    heeded = options.columns or (options.header is not None and jsongraph.is_nested_list(document))
+    if options.shapes_table and not (format == "json" and heeded):
         draft.notes.insert(0, f"Ignored the options for tables, as this is {format}.")
     return draft

@@ -4,10 +4,13 @@ networkx.Graph(...) would make a graph of any object at all.
 """
 
 import json
+from operator import ne
 from typing import Any
 
 from ..draft import Draft
 from ..phrases import quoted, some
+from ..tables import names
+from ..tables.ids import shape
 from .jsontext import Misfit, node_id
 
 _FIELDS = [{"source", "target"}, {"from", "to"}, {"nodes", "edges"}, {"nodes", "links"}, {"x", "y"}]
@@ -38,6 +41,53 @@ def draft_of(value: dict[str, Any], keeping: bool) -> Draft:
     _refuse_table(value, draft)
     draft.note_undeclared()
     return draft
+
+
+def records_in(value: dict[str, Any], wanted: tuple[str, str] | None) -> list[Any] | None:
+    """The rows of an object that is a table, in any of pandas' layouts. None for a map."""
+    fields, rows = value.get("columns"), value.get("data")
+    if isinstance(rows, list) and isinstance(value.get("schema"), dict):
+        return rows
+    if isinstance(fields, list) and isinstance(rows, list) and {*map(type, rows)} == {list}:
+        return [dict(zip(map(str, fields), row, strict=False)) for row in rows]
+    columns, indexed = _columns(value)
+    keys, cells = [*columns], [[*map(str, column)] for column in columns.values()]
+    held = {x for column in cells for x in column}  # a map's neighbors are its keys, as numbers are by chance
+    mapped = held <= {*keys} or not all(map(str.isdecimal, held & {*keys}))
+    if not columns or (mapped and not (indexed or wanted)):
+        return None
+    named, numbered = names.named_ends(keys), len({*map(shape, keys)}) == 1
+    # No node lists a neighbor twice, or is called "weight".
+    data = [key for key in keys if len(key) > 1 and names.is_data(key)]
+    tabular = indexed or data or any(len(set(column)) < len(column) for column in cells)
+    told = wanted and (indexed or wanted[0].isdecimal() or names.key(wanted[0]) in map(names.key, keys))
+    if told or (named and tabular) or names.is_plain_header(keys):
+        return [dict(zip(keys, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+    u, v = named[0] if named else ([i for i, key in enumerate(keys) if key not in data] + [0, 1])[:2]
+    # Switches sw1 and sw2 are named like ends too, but have hosts of their own or the same ones.
+    meeting = len(keys) == 2 and {*cells[u]} & {*cells[v]} and all(map(ne, cells[u], cells[v]))
+    if tabular or (named and (meeting or not numbered)):
+        error = Misfit(f"{some(keys)} could be the columns of a table, or nodes.", keys[0])
+        ends = f"{u + 1},{v + 1}" if keys[u].isdecimal() else f"{keys[u]},{keys[v]}"
+        error.tries += [{"columns": ends}, {"format": "adjlist"}]
+        raise error
+    return None
+
+
+def _columns(value: dict[str, Any]) -> tuple[dict[str, list[Any]], bool]:
+    """The columns, if it is a rectangle of plain values, and whether row numbers are among its keys."""
+    inner, columns, indexed = [*value.values()], {}, False
+    if all(isinstance(x, list) and len(x) == len(inner[0]) > 0 for x in inner):
+        columns = value
+    elif inner and all(isinstance(x, dict) and x.keys() == inner[0].keys() != value.keys() for x in inner):
+        down, across = (all(map(str.isdecimal, keys)) for keys in (inner[0], value))
+        indexed = down != across or (down and "0" in inner[0] and "0" in value)
+        if indexed and down and not (across and len(value) > len(inner[0])):
+            columns = {key: [x[row] for row in inner[0]] for key, x in value.items()}
+        elif indexed:
+            columns = {key: [x[key] for x in inner] for key in inner[0]}
+    plain = not any(isinstance(x, dict | list) for column in columns.values() for x in column)
+    return columns if plain and len(columns) > 1 else {}, indexed
 
 
 def _refuse_table(value: dict[str, Any], draft: Draft) -> None:

@@ -10,10 +10,11 @@ from typing import Any
 from ..draft import Draft
 from ..options import Options
 from ..phrases import quoted, some
-from ..tables import weighing
+from ..tables import names, weighing
 from ..tables.ends import Table
 from ..tables.reading import PLAUSIBLE, Top
 from ..tables.rows import Rows
+from ..tables.tops import is_header, named_header
 from ..values import unnamed
 from .jsontext import EDGE_KEYS, Misfit, node_id
 
@@ -44,7 +45,7 @@ def _edges(data: dict[str, Any], draft: Draft, options: Options) -> list[Any]:
     """Adds the edges, and returns their ends as the file has them."""
     ends: list[Any] = []
     for key in ("links", "edges"):
-        edges = _list(data, key)
+        edges = _below_header(_list(data, key), _nodes(data), options, draft)
         pairs = _end_keys(edges, options.columns, draft)
         for i, edge in enumerate(edges):
             where, culprit = f"{key}[{i}]", edge if isinstance(edge, dict) else key
@@ -68,6 +69,23 @@ def _edges(data: dict[str, Any], draft: Draft, options: Options) -> list[Any]:
             elif options.attributes:
                 draft.describe_edge(_data(edge[-1], ()) or unnamed([x for x in edge[2:] if x != {}]))
     return ends
+
+
+def _below_header(edges: list[Any], nodes: list[Any], options: Options, draft: Draft) -> list[Any]:
+    """Lists become records if the first is a header, which is judged as a table's is."""
+    if options.header is False or not edges[1:] or not all(isinstance(edge, list) for edge in edges):
+        return edges
+    if not options.header:
+        if not edges[0] or not all(isinstance(x, str) for x in edges[0]) or edges[0][0] in map(_end, nodes):
+            return edges
+        rows = Rows(",", [[*map(str, edge)] or [""] for edge in edges], [0] * len(edges))
+        wanted = {names.key(name) for name in options.columns or () if not name.isdecimal()}
+        if named_header(rows, wanted) != 0 and not (verdict := is_header(rows, 0, False)):
+            if verdict is None and not nodes:
+                draft.notes.append(f"Took the first list ({some(edges[0])}) for an edge, not a header.")
+            return edges
+    draft.notes.append(f"Took the first list ({some(edges[0])}) for a header.")
+    return [dict(zip(map(str, edges[0]), edge, strict=False)) for edge in edges[1:]]
 
 
 def _end(value: Any) -> Any:
