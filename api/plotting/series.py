@@ -5,6 +5,7 @@ import warnings
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from statistics import median
 from typing import Any
 
@@ -20,6 +21,7 @@ from ..words import counted, listed, suggestion
 NUMBER = re.compile(r"-?\d+(\.\d+)?([eE][-+]?\d{1,2})?")
 SLOWDOWN = "slowdown"
 SIZES = ("nodes", "edges")
+_SIZE_PARTS = (r":\s*\d+", r":\s*(\d+)([x×]\1\b)?", r"[x×]\d+")  # grid:Nx4, grid:NxN, grid:4xN
 RATES = [kind for kind, form in FORMS.items() if form.arguments[0] in ("rate", "fraction")]
 
 
@@ -36,6 +38,9 @@ class Group(Point):
 
     row: Row = field(default_factory=dict)
     x: Any = None
+
+
+Described = tuple[Group, dict[str, Any]]  # with its traits
 
 
 @dataclass
@@ -203,10 +208,7 @@ def _traits(groups: list[Group], x: str) -> list[dict[str, Any]]:
         each.pop(x, None)
         traits.append(each)
     if x != "topology":
-        namers = [_family, _family_and_shape] if x in SIZES else []
-        namer = next((namer for namer in namers if _tells_apart(namer, groups, traits)), _unseeded)
-        for group, each in zip(groups, traits, strict=True):
-            each["topology"] = namer(group.row["topology"])
+        _name_topologies([*zip(groups, traits, strict=True)], x in SIZES)
     for column in "graph_hash", "code_hash":  # differs within a setting after --allow-changes
         hashes: dict[str, set[str]] = defaultdict(set)
         for group in groups:
@@ -217,10 +219,28 @@ def _traits(groups: list[Group], x: str) -> list[dict[str, Any]]:
     return traits
 
 
-def _tells_apart(namer: Callable[[str], str], groups: list[Group], traits: list[dict[str, Any]]) -> bool:
+def _name_topologies(described: list[Described], by_size: bool) -> None:
+    """Each family gets the names that make the fewest series of it, whatever the others need."""
+    families: dict[str, list[Described]] = defaultdict(list)
+    for group, each in described:
+        families[_family(group.row["topology"])].append((group, each))
+    short: list[Callable[[str], str]] = [_family, *(partial(_shape, size) for size in _SIZE_PARTS)]
+    pooled = _tells_apart(_family, described)
+    for family, members in families.items():
+        # Files have no family to be called by, so they keep their names where any network needs its own.
+        namers = [*short, _unseeded] if by_size and (family or pooled) else [_unseeded]
+        namer = min(
+            (namer for namer in namers if _tells_apart(namer, members)),
+            key=lambda namer: len({namer(group.row["topology"]) for group, _ in members}),
+        )
+        for group, each in members:
+            each["topology"] = namer(group.row["topology"])
+
+
+def _tells_apart(namer: Callable[[str], str], described: list[Described]) -> bool:
     """Whether so short a name leaves no two networks in one point."""
     held: dict[str, str] = {}
-    for group, each in zip(groups, traits, strict=True):
+    for group, each in described:
         name = _unseeded(group.row["topology"])
         if held.setdefault(repr((each, namer(name), group.x)), name) != name:
             return False
@@ -235,9 +255,11 @@ def _family(topology: str) -> str:
     return name if (name := family_name(topology)) in FAMILIES and ":" in topology else ""
 
 
-def _family_and_shape(topology: str) -> str:
-    """regular:N,4 for regular:100,4."""
-    return re.sub(r":\s*\d+", ":N", _unseeded(topology), count=1) if _family(topology) else topology
+def _shape(size: str, topology: str) -> str:
+    """regular:N,4 for regular:100,4. `size` matches the part of a spec that grows."""
+    if not _family(topology):
+        return topology
+    return re.sub(size, lambda part: re.sub(r"\s*\d+", "N", part[0]), _unseeded(topology), count=1)
 
 
 def _label(traits: Mapping[str, Any]) -> str:

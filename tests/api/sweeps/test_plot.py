@@ -96,6 +96,19 @@ def test_a_parameter_is_an_axis_and_a_name_is_not_markup(stored):
     assert "_$\\bad$ push-pull" in [text.get_text() for text in ax.get_legend().texts]
 
 
+@pytest.mark.parametrize(
+    ("others", "names"),
+    [
+        (["regular:8,{3,4}"], {"grid", "regular:N,3", "regular:N,4"}),
+        (["grid:8x2"], {"grid:NxN", "grid:Nx2"}),
+    ],
+)
+def test_square_grids_stay_one_series_whatever_else_shares_a_size(others, names):
+    drawn = lines(rm.plot(rm.sweep(["grid:{2,3,4}x{}", *others], "push-pull", out="grids.csv")))
+    assert set(drawn) == {f"push-pull, {name}" for name in names}
+    assert [4, 9, 16] in map(list, drawn.values())
+
+
 def test_a_column_of_the_users_own_is_an_axis(stored):
     pd = pytest.importorskip("pandas")
     pd.read_csv(stored).eval("half = nodes / 2").eval("load = calls / nodes").to_csv(stored)
