@@ -23,14 +23,17 @@ from . import SweepError
 
 # loky would take a large graph for a leak, and restart the process that holds it.
 ENVIRONMENT = {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e18"}
+# Helpers start with -m or -c, so a queue.py in the current directory would replace Python's own.
+SAFE_PATH = "PYTHONSAFEPATH"
 
 
 class Worker:
     """An executor with one process. In a larger one, a death would fail every run under way."""
 
-    def __init__(self, folder: Path) -> None:
+    def __init__(self, folder: Path, safe_path: str | None) -> None:
+        settling = os.getpid(), folder, safe_path
         self.executor = loky.ProcessPoolExecutor(
-            1, initializer=_settle_in, initargs=(os.getpid(), folder), env=ENVIRONMENT
+            1, initializer=_settle_in, initargs=settling, env=ENVIRONMENT
         )
         self.started: Future[int] = self.executor.submit(os.getpid)
 
@@ -52,8 +55,8 @@ class LocalPool:
         future: Future[Any]
         try:
             if not self.idle:
-                with _deaf_to_ctrl_c():
-                    self.idle.append(Worker(self.folder))
+                with _safe_path() as before, _deaf_to_ctrl_c():
+                    self.idle.append(Worker(self.folder, before))
         except OSError as error:
             raise SweepError(f"cannot start a worker process: {error}. Try fewer workers.") from None
         worker = self.idle[-1]
@@ -114,6 +117,24 @@ def _allow_open_files(count: int) -> None:
 
 
 @contextmanager
+def _safe_path() -> Iterator[str | None]:
+    """In our own environment, since the resource trackers can be given no other. Yields the old value."""
+    before = os.environ.get(SAFE_PATH)
+    _set_safe_path("1")
+    try:
+        yield before
+    finally:
+        _set_safe_path(before)
+
+
+def _set_safe_path(value: str | None) -> None:
+    if value is None:
+        os.environ.pop(SAFE_PATH, None)
+    else:
+        os.environ[SAFE_PATH] = value
+
+
+@contextmanager
 def _deaf_to_ctrl_c() -> Iterator[None]:
     """Holds Ctrl-C back until the end, so that it finds no worker half made, to print a traceback."""
     with ExitStack() as stack:
@@ -130,7 +151,8 @@ def _deaf_to_ctrl_c() -> Iterator[None]:
         yield
 
 
-def _settle_in(parent: int, folder: Path) -> None:
+def _settle_in(parent: int, folder: Path, safe_path: str | None) -> None:
+    _set_safe_path(safe_path)  # for any Python that the user's code starts
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C means
     if sys.platform != "win32":
         signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])  # a time limit ends a turn with it
