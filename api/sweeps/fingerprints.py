@@ -13,6 +13,7 @@ import re
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from copy import copy
 from itertools import chain, pairwise
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
@@ -21,7 +22,7 @@ from rumormill.coordinator.network import Network
 from rumormill.node.declaring import ATTRIBUTE, UNDECLARED, declaration_of
 
 from ..planning.shipping import hidden_generator
-from ..planning.user_code import is_users, nested_codes
+from ..planning.user_code import is_users, meant, nested_codes, two_names
 
 ATOMS = (type(None), bool, int, float, complex, str, bytes)
 # What Python and its libraries keep in a class or module for their own use.
@@ -49,7 +50,7 @@ def code_hash(value: object) -> str:
 
 
 def first_code_hash(value: object) -> str:
-    return digest(_FirstWalk().text(value), "c")
+    return digest(_FirstWalk(value).text(value), "c")
 
 
 class _Walk:
@@ -88,7 +89,7 @@ class _Walk:
         """For members of a set: what was seen of one must not colour the next, since they have no order."""
         if type(value) in ATOMS:
             return ascii(value)
-        walk = type(self)()
+        walk = copy(self)
         walk.seen = _Overlay(self.seen)
         return walk.text(value)
 
@@ -117,7 +118,7 @@ class _Walk:
             if step.opname in ("LOAD_GLOBAL", "LOAD_NAME") and step.argval in function.__globals__:
                 yield function.__globals__[step.argval]
             elif step.opname == "IMPORT_NAME":
-                yield self.imported(step.argval)
+                yield self.imported(meant(step.argval, function.__globals__))
 
     def imported(self, name: str) -> object:
         """A module that a function imports when it runs may not be loaded yet, so its file stands for it."""
@@ -145,6 +146,19 @@ class _Walk:
 
 
 class _FirstWalk(_Walk):
+    def __init__(self, subjects: object) -> None:
+        """The release ran a file twice if it was named and imported, and each copy had its own __name__."""
+        super().__init__()
+        roots = subjects if isinstance(subjects, list) else [subjects]
+        homes = {getattr(root, "__module__", None) for root in roots}
+        self.names = {
+            id(module.__name__): numbered if module.__name__ in homes else plain
+            for module, numbered, plain in two_names()
+        }
+
+    def text(self, value: Any) -> str:
+        return super().text(self.names.get(id(value), value))
+
     def is_users(self, module: ModuleType) -> bool:
         file = getattr(module, "__file__", None) or ".py"
         return is_users(module) and file.endswith(".py") and f"-packages{os.sep}" not in file
