@@ -3,7 +3,7 @@
 import os
 import pickle
 from collections.abc import Iterable, Mapping
-from contextlib import nullcontext
+from contextlib import chdir, nullcontext
 from itertools import product
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -41,7 +41,8 @@ def grade(
     """
     if workers is not None:
         workers = whole(workers, 1, "workers must be a whole number, 1 or more")
-    parts = read_assignment(assignment)
+    with chdir(os.curdir):  # and back, should one of the assignment's files leave it
+        parts = read_assignment(assignment)
     handed_in = _submissions(submissions, parts)
     if out is not None:
         networks = {os.path.realpath(case.cells["topology"]) for part in parts for case in part.cases}

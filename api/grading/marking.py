@@ -5,10 +5,12 @@ import pickle
 import shlex
 import sys
 from collections.abc import Callable
+from contextlib import chdir
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import partial, wraps
 from itertools import product
 from pathlib import Path
+from types import FunctionType
 from typing import Any, NamedTuple
 
 from rumormill.node import Algorithm
@@ -22,7 +24,7 @@ from ..locality.fresh import replay
 from ..planning.binding import KNOWLEDGE
 from ..planning.job import Job, plan
 from ..planning.shipping import unshipped
-from ..planning.user_code import is_users_file, last_place, load_function, load_module
+from ..planning.user_code import add_folders, is_users_file, last_place, load_function, load_module
 from ..sweeps.cells import SEED
 from ..sweeps.worker import backstop, overdue, warm_up
 from ..words import without_addresses
@@ -77,14 +79,16 @@ def failed(submission: Submission, part: Part, verdict: str, reason: str, comman
 
 
 def _mark(submission: Submission, part: Part) -> Grade:
-    sink, spec = silence(), submission.spec(part)
+    sink, spec, start = silence(), submission.spec(part), os.getcwd()  # the submission may leave it
     file = spec.rpartition(":")[0]
     if not file.lower().endswith(".py") or not os.path.isfile(file):
         problem = f"{file} is not a .py file." if os.path.exists(file) else f"there is no file {file}."
         return failed(submission, part, "missing", problem)
     # Its own modules come before the lecturer's, but a random.py of a student's must replace nothing.
     libraries = [entry for entry in sys.path if entry and not is_users_file(entry + os.sep)]
-    sys.path[:] = [*libraries, os.path.dirname(os.path.abspath(file)), *sys.path]
+    folder = os.path.dirname(os.path.realpath(file))
+    sys.path[:] = [*libraries, os.path.dirname(os.path.abspath(file)), *map(os.path.abspath, sys.path)]
+    add_folders({folder: folder}, claim=True)
     sys.argv, sys.dont_write_bytecode = [file], True
     limit_memory(part.memory_limit)
     allow(max(part.time_limit, LEAST_IMPORT_TIME))
@@ -93,9 +97,12 @@ def _mark(submission: Submission, part: Part) -> Grade:
     except BaseException as error:
         limit_memory(None)
         reason = _raised(error.__context__ or error if isinstance(error, OptionError) else error)
+        os.chdir(start)
         return failed(submission, part, "will not import", reason, _import_command(submission, part))
     allow(None)
     limit_memory(None)
+    chosen = os.getcwd()
+    os.chdir(start)
     try:
         function = load_function(spec)
     except OptionError as error:
@@ -106,7 +113,8 @@ def _mark(submission: Submission, part: Part) -> Grade:
     passed: list[Outcome] = []
     printed, notes = sink.beginning, []
     for tried, (case, seed) in enumerate(product(part.cases, part.seeds), 1):
-        outcome = _try(function, part, case, seed)
+        with chdir(chosen):
+            outcome = _try(function, part, case, seed, start)
         printed = printed or outcome.printed
         if (failure := outcome.failure) is None:
             passed.append(outcome._replace(lives=()))
@@ -122,8 +130,14 @@ def _mark(submission: Submission, part: Part) -> Grade:
     return Grade(submission.name, part.name, *figures, tuple(failures.values()), "; ".join(notes))
 
 
-def _try(function: Algorithm, part: Part, case: Case, seed: int) -> Outcome:
-    with unshipped(case.ground) as (network, topology), unshipped(case.options) as (arguments, _):
+def _try(function: Algorithm, part: Part, case: Case, seed: int, start: str) -> Outcome:
+    with (
+        unshipped(case.ground, join=True) as (network, topology),
+        unshipped(case.options, join=True) as (arguments, _),
+    ):
+        options = arguments["_options"]
+        if os.getcwd() != start and isinstance(options["check"], FunctionType):
+            options["check"] = _within(start, options["check"])
         try:
             job = plan(topology, network=network, seed=seed, **arguments | {"algorithm": function})
             for name in KNOWLEDGE[1:]:
@@ -149,6 +163,17 @@ def _try(function: Algorithm, part: Part, case: Case, seed: int) -> Outcome:
         finally:
             limit_memory(None)
         return outcome
+
+
+def _within(folder: str, check: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    """The check's relative paths must not lead among the student's files."""
+
+    @wraps(check)
+    def checking(result: Any) -> Any:
+        with chdir(folder):
+            return check(result)
+
+    return checking
 
 
 def _run(job: Job, megabytes: int) -> Outcome:
