@@ -1,6 +1,7 @@
 """The command line. Each command is a file here, imported only when it is asked for."""
 
 import errno
+import gc
 import importlib
 import io
 import sys
@@ -11,7 +12,8 @@ from typing import Any, NoReturn
 import click
 
 from ..errors import InvariantError, NodeFailure, RumormillError
-from ..planning.user_code import own_traceback, raised_by_user
+from ..planning.named_files import raised_by_user
+from ..planning.user_code import own_traceback
 from ..words import plain
 from .output import guarded_output
 from .reading import READING_OPTIONS
@@ -45,6 +47,8 @@ class Commands(click.Group):
         for stream in sys.stdout, sys.stderr:  # a pipe on Windows has no Δ, and labels may hold anything
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="backslashreplace")
+        if not arguments and "args" not in options:  # it is the program, and no user's code is loaded yet
+            gc.freeze()  # so the collector passes over the libraries, now and at exit
         return super().main(*arguments, **options)
 
     def invoke(self, ctx: click.Context) -> Any:

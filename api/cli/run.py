@@ -14,7 +14,7 @@ from rumormill.coordinator.loops import block_on
 
 from ..parallel.sharing import sharing
 from ..planning.job import Job, plan
-from ..planning.user_code import load_function
+from ..planning.named_files import load_function
 from ..running.launch import execute
 from ..running.result import Result
 from ..words import one_line, plain

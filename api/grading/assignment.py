@@ -18,8 +18,8 @@ from rumormill.node.declaring import log
 from ..errors import OptionError, TopologyError
 from ..planning.binding import KNOWLEDGE
 from ..planning.loading import resolve
+from ..planning.named_files import FUNCTION_SPEC, names_code
 from ..planning.options import RUN_OPTIONS, YIELDING, whole
-from ..planning.user_code import FUNCTION_SPEC, names_code
 from ..sweeps.axes import PLUS, Axes, FromFile, Variant
 from ..sweeps.fixed import FIRST, Fixed
 from ..sweeps.parcels import Spool

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any, TypeAlias
 
 from ..errors import OptionError
+from ..planning.named_files import FUNCTION_SPEC
 from ..planning.options import whole
-from ..planning.user_code import FUNCTION_SPEC
 from ..sweeps.dispatch import outcomes
 from ..sweeps.local import local_pool
 from ..sweeps.meter import Meter, showing

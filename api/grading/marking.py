@@ -22,9 +22,11 @@ from ..locality.check import recorded, refuse_graphs, violation
 from ..locality.diary import Life
 from ..locality.fresh import replay
 from ..planning.binding import KNOWLEDGE
+from ..planning.imports import add_folders
 from ..planning.job import Job, plan
+from ..planning.named_files import load_function, load_module
 from ..planning.shipping import unshipped
-from ..planning.user_code import add_folders, is_users_file, last_place, load_function, load_module
+from ..planning.user_code import is_users_file, last_place
 from ..sweeps.cells import SEED
 from ..sweeps.worker import backstop, overdue, warm_up
 from ..words import without_addresses

@@ -15,8 +15,8 @@ from rumormill.coordinator.network import Label
 from ..errors import OptionError
 from ..words import listed, suggestion
 from .givens import Request
+from .named_files import load_function
 from .options import literal
-from .user_code import load_function
 
 FORMS = {kind.word(): kind for kind in KINDS.values()}
 SPEC = re.compile(

@@ -16,7 +16,9 @@ from typing import Any
 
 import cloudpickle
 
-from .user_code import CACHED, add_folders, file_of, folders, is_users, module_at, private_name
+from .imports import add_folders, file_of, module_at, private_name
+from .named_files import folders
+from .user_code import CACHED, is_users
 
 # `from random import choice` is a method of such a generator. A copy would repeat itself in every run.
 HIDDEN_GENERATORS = (("random", "_inst"), ("numpy.random.mtrand", "_rand"))

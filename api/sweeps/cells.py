@@ -10,8 +10,8 @@ from rumormill.coordinator.functions import name_of
 
 from ..planning.fault_specs import format_fault
 from ..planning.job import Job
+from ..planning.named_files import names_code
 from ..planning.options import literal
-from ..planning.user_code import names_code
 from ..running.code import MOST_EDGES, arguments
 from ..words import steady_repr, without_addresses
 from .axes import FromFile, Variant

@@ -12,8 +12,8 @@ from ..checks import Check, check_named
 from ..errors import OptionError
 from ..planning.fault_specs import find_label, parse_request
 from ..planning.job import check_test
+from ..planning.named_files import load_function, names_code
 from ..planning.options import YIELDING
-from ..planning.user_code import load_function, names_code
 
 FIRST = ("source", "rumors", "max_rounds", "until")
 

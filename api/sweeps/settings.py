@@ -19,9 +19,9 @@ from ..errors import OptionError
 from ..planning.fault_specs import FORMS, parse_fault
 from ..planning.job import plan
 from ..planning.loading import resolve
+from ..planning.named_files import load_function
 from ..planning.options import YIELDING
 from ..planning.shipping import Packer, ship_plain
-from ..planning.user_code import load_function
 from .axes import NO_FAULTS, Axes, FaultPlan, FromFile, Variant
 from .cells import abridged, as_literal, fault_text, fixed_cells, is_literal, rerun
 from .fingerprints import code_hash, first_code_hash, graph_hash

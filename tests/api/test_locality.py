@@ -13,7 +13,7 @@ from click.testing import CliRunner
 import rumormill as rm
 from rumormill.cli import main
 from rumormill.planning.catalog import CATALOG
-from rumormill.planning.user_code import load_function
+from rumormill.planning.named_files import load_function
 
 BOARD = {}
 GRAPH = nx.path_graph(4)

@@ -53,7 +53,7 @@ def test_a_named_file_and_its_import_are_one_module(tmp_path, file, others, orde
         (tmp_path / name).parent.mkdir(exist_ok=True)
         (tmp_path / name).write_text(text)
     program = f"""
-from rumormill.planning.user_code import load_module
+from rumormill.planning.named_files import load_module
 proto, judge = [load_module(file) for file in {[file, "judge.py"][::order]}][::{order}]
 assert proto.Role is judge.Role
 """
@@ -75,7 +75,7 @@ def test_the_first_hash_sees_the_names_that_the_release_gave(tmp_path):
     (tmp_path / "b.py").write_text("import a\ndef g(): a.f()\n")
     program = """
 import sys
-from rumormill.planning.user_code import load_function
+from rumormill.planning.named_files import load_function
 from rumormill.sweeps.fingerprints import first_code_hash
 print(first_code_hash([[load_function(spec) for spec in sys.argv[1:]][-1]]))
 """
