@@ -19,6 +19,7 @@ from rumormill.coordinator.network import Label
 
 from ..planning.binding import receiver
 from ..planning.givens import Request
+from ..planning.imports import PRIVATE
 from ..planning.options import claims
 from ..running.code import arguments
 from ..words import counted, listed, one_line, steady_repr
@@ -183,7 +184,7 @@ class Speller:
         if "<" in path or (inspect.ismethod(thing) and not isinstance(thing.__self__, type)):
             return self.wanted(name_of(thing).replace("<lambda>", "your_function"))
         module = sys.modules.get(home)
-        if home.startswith("user_code_"):
+        if home.startswith(PRIVATE):
             home = Path(getattr(module, "__file__", "")).stem
         elif re.search(r"(^|\.)(__main__|conftest|test_\w*|\w*_test)$", home):
             module = None
