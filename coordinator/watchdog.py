@@ -164,10 +164,12 @@ class _Watchdog:
             self.previous, self.poked = None, False
 
     def hush(self) -> None:
-        """Halt may land in a finalizer, as of a coroutine that was never awaited. Python would print it."""
+        """Halt may land in a finalizer, as of a coroutine that was never awaited. Python would only print it."""
         if self.hook is None:
             hook = self.hook = sys.unraisablehook
-            sys.unraisablehook = lambda lost: None if lost.exc_type is Halt else hook(lost)
+            sys.unraisablehook = lambda lost: (
+                _raise_after(sys._getframe(1)) if lost.exc_type is Halt else hook(lost)
+            )
 
     def patrol(self) -> None:
         while True:
@@ -245,6 +247,19 @@ def _raise_in(thread: int, seen: FrameType | None) -> None:
     arguments = ctypes.c_ulong(thread), ctypes.py_object(Halt)
     if sys._current_frames().get(thread) is seen:
         ctypes.pythonapi.PyThreadState_SetAsyncExc(*arguments)
+
+
+def _raise_after(frame: FrameType) -> None:
+    """At this frame's next line. A finalizer that lets go of the GIL would swallow every other try."""
+
+    def trace(_: FrameType, event: str, __: object) -> None:
+        sys.settrace(None)
+        if event == "line":
+            raise Halt
+
+    if sys.gettrace() is None:
+        frame.f_trace = trace
+        sys.settrace(lambda *_: None)
 
 
 def _where(node: object, round: int) -> str:

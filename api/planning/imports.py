@@ -123,9 +123,11 @@ def meant(name: str, importer: Mapping[str, Any] | None) -> str:
         return name
     if not isinstance(file, str) and not (importer and importer.get("__name__") == "__main__"):
         return name
+    top, dot, rest = name.partition(".")
+    if (loaded := file_of(sys.modules.get(top))) and not _is_users_file(loaded):
+        return name  # a library, which nobody's file replaces
     owner = _owner(file) if isinstance(file, str) else PROGRAM
     entries = _entries(owner)
-    top, dot, rest = name.partition(".")
     if top not in sys.modules:
         rivals = places_of(importlib.util.find_spec(top))
     elif rival := file_of(sys.modules[top]):

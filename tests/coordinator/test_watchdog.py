@@ -51,6 +51,15 @@ async def forgets_await(node):
         node.exchange(None)
 
 
+async def in_finalizers(node):
+    class Slow:
+        def __del__(self):
+            time.sleep(0.001)
+
+    while True:
+        Slow()
+
+
 async def swallows(node):
     while True:
         with contextlib.suppress(BaseException):
@@ -85,19 +94,22 @@ def stepped(*arguments, **options):
 @pytest.mark.parametrize(
     ("run", "deed"),
     [
-        *((rm.run, deed) for deed in (loops, forgets_await, swallows, in_a_task, sleeps, naps)),
-        *((run, deed) for run in (in_a_notebook, stepped) for deed in (loops, forgets_await)),
+        *(
+            (rm.run, deed)
+            for deed in (loops, forgets_await, in_finalizers, swallows, in_a_task, sleeps, naps)
+        ),
+        *((run, deed) for run in (in_a_notebook, stepped) for deed in (loops, forgets_await, in_finalizers)),
     ],
 )
 def test_the_time_limit_ends_it_and_names_the_place(run, deed, skip_ahead):
     if deed is sleeps and os.name == "nt":
         pytest.skip("needs POSIX signals")
-    before = signal.getsignal(signal.SIGINT), sys.unraisablehook
+    before = signal.getsignal(signal.SIGINT), sys.unraisablehook, sys.gettrace()
     with pytest.raises(rm.TimeLimit, match=r"time limit of 900 s \(test_watchdog.py, line") as caught:
         run("path:3", hanging(deed, skip_ahead), time_limit=900)
     assert (caught.value.node, caught.value.round) == (1, 1)
     assert caught.value.line.startswith("test_watchdog.py, line ")
-    assert (signal.getsignal(signal.SIGINT), sys.unraisablehook) == before
+    assert (signal.getsignal(signal.SIGINT), sys.unraisablehook, sys.gettrace()) == before
 
 
 def test_the_time_limit_ends_endless_rounds_and_an_endless_check(skip_ahead):
