@@ -281,6 +281,12 @@ def test_a_root_does_not_make_neighbors_of_weights(read, refusal, header):
     assert spelt(read(text, columns="1,2", header=bool(header)).graph) == "1-2 1-3 2-4 2-5"
 
 
+def test_a_tree_under_two_header_rows_is_not_taken_for_lists(read, refusal):
+    text = "Details,Values,\nid,parent,weight\n1,,\n2,1,3\n3,1,4\n4,2,1\n"
+    assert "line 3" in refusal(text)
+    assert spelt(read(text, skip=1).graph) == "1-2 1-3 2-4"
+
+
 def test_a_path_that_is_cut_off_has_no_root(refusal):
     assert "cut off" in refusal("source,target\n1,2\n2,3\n3,")
 

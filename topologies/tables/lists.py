@@ -25,7 +25,8 @@ def list_reading(rows: Rows, said: bool | None, separators: str, as_edges: Top) 
     wide = max(widths) > 2
     # Among pairs, a lone cell may also be a count at the top, or an edge cut off at the end.
     lone = 1 in (widths if wide else widths[1 + lists[0][0].isdecimal() : -1]) or widths[1:].count(1) > 1
-    tree = lone and wide and not colons and _is_weighted_tree(lists, as_edges.header or [])
+    above = [as_edges.header or [], *rows.cells[:start][-1:]]  # a header may have two rows
+    tree = lone and wide and not colons and any(_is_weighted_tree(lists, header) for header in above)
     closed = lone and not tree and tails.values <= heads.values
     whole = closed or (wide and all((v, u) in arcs for u, v in arcs))
     even = max(widths) <= len(as_edges.header or "uv") or len({*map(len, rows.cells[as_edges.start :])}) == 1
