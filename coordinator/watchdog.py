@@ -164,7 +164,7 @@ class _Watchdog:
             self.previous, self.poked = None, False
 
     def hush(self) -> None:
-        """Halt may land in a finalizer, as of a coroutine that was never awaited. Python would only print it."""
+        """Halt may land in a finalizer, as of a coroutine that was never awaited, and be lost there."""
         if self.hook is None:
             hook = self.hook = sys.unraisablehook
             sys.unraisablehook = lambda lost: (
