@@ -33,9 +33,9 @@ __all__ = [
     "UnknownClass",
     "Unsendable",
     "carry_rumors",
-    "frame_of",
     "is_rumors",
     "pack",
+    "plain_frame",
     "unpack",
     "unpack_into",
 ]
@@ -82,11 +82,9 @@ def carry_rumors(rumors: Any) -> tuple[Any, int, int]:
     return copy, weight[0], weight[1]
 
 
-def frame_of(message: object) -> int:
+def plain_frame(message: object) -> int:
     """The frame of a set that has one and no payloads, or else 0."""
-    if type(message) is not RumorSet or message._base or message._payloads:
-        return 0
-    return len(message._bits) if len(message._bits) in INTO else 0
+    return max(message._frame(), 0) if type(message) is RumorSet and not message._payloads else 0
 
 
 def unpack_into(frame: int, packed: bytes, count: int) -> RumorSet:

@@ -35,15 +35,18 @@ class Places(Observer):
     def __init__(self, kinds: Collection[str]) -> None:
         self.kinds = {KINDS.index(kind) for kind in kinds}
         self.found: list[Place] = []
-        self.last: list[Place] = []  # restarts after the last turn, in which nodes tend to decide
+        self.emulation: Emulation | None = None
 
-    def settled(self, emulation: Emulation) -> None:
-        ending, round = emulation.setup.ending, emulation.round
-        if RESTART in self.kinds:
-            room = not isinstance(ending.rule, int) and round < ending.max_rounds
-            self.last = [Place(round, RESTART, (uid,)) for uid in emulation.survivors] if room else []
+    def at_the_end(self) -> list[Place]:
+        """Restarts after the last turn, in which nodes tend to decide."""
+        if self.emulation is None or RESTART not in self.kinds:
+            return []
+        ending, round = self.emulation.setup.ending, self.emulation.round
+        room = not isinstance(ending.rule, int) and round < ending.max_rounds
+        return [Place(round, RESTART, (uid,)) for uid in self.emulation.survivors] if room else []
 
     def waking(self, emulation: Emulation) -> None:
+        self.emulation = emulation
         if not emulation.round:
             return
         round, passed, model = emulation.round - 1, emulation.passed, emulation.model

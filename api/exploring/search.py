@@ -275,4 +275,5 @@ async def _try(subject: Subject, case: Case, kinds: Collection[str] = ()) -> Bri
     if outcome.kind == CUT_SHORT and case.until != subject.until:
         return (await _try(subject, case._replace(until=subject.until), kinds))._replace(caveat=caveat)
     kind = outcome.kind[0] if outcome.kind else None
-    return Brief(outcome.failure, kind, case.until, caveat, outcome.hits, places.found + places.last, waits)
+    found = places.found + places.at_the_end()
+    return Brief(outcome.failure, kind, case.until, caveat, outcome.hits, found, waits)

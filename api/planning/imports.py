@@ -130,8 +130,8 @@ def meant(name: str, importer: Mapping[str, Any] | None) -> str:
     entries = _entries(owner)
     if top not in sys.modules:
         rivals = places_of(importlib.util.find_spec(top))
-    elif rival := file_of(sys.modules[top]):
-        rivals = [rival]
+    elif loaded:
+        rivals = [loaded]
     else:
         rivals = places_of(getattr(sys.modules[top], "__spec__", None))
     if not all(map(_is_users_file, rivals)) or all(_owner(rival) == owner for rival in rivals):

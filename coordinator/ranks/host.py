@@ -14,7 +14,7 @@ from rumormill.errors import RuleViolation
 from rumormill.node import RumorSet
 from rumormill.node.port import MUTABLE, Letters
 from rumormill.node.rumors import _single
-from rumormill.node.wire import UnknownClass, frame_of, pack, unpack, unpack_into
+from rumormill.node.wire import UnknownClass, pack, plain_frame, unpack, unpack_into
 
 from ..delivery import Call, Parcel, deliver_parcels
 from ..emulation import Emulation, Observer
@@ -151,7 +151,7 @@ class RankHost(Host):
                 made[u] = [u, port.packed, port.carried, port.message is not MUTABLE, 0]
             elif u not in made:  # a rumor set, whose bytes would double its memory if the port kept them
                 packed, _, rumors = pack(port.message)
-                made[u] = [u, packed, rumors, True, frame_of(port.message)]
+                made[u] = [u, packed, rumors, True, plain_frame(port.message)]
             letters[owner(v)][u] = made[u]
         addressed: list[list[Any]] = [[] for _ in letters]
         for each in singles:
