@@ -1,4 +1,4 @@
-"""Spells symbols in ASCII for output that cannot hold them, such as a pipe on Windows (cp1252)."""
+"""Replaces symbols with ASCII where the output cannot encode them, such as a pipe on Windows (cp1252)."""
 
 import codecs
 import sys
@@ -18,8 +18,8 @@ def _spell_out(error: UnicodeError) -> tuple[str, int]:
     if not isinstance(error, UnicodeEncodeError):
         raise error
     character = error.object[error.start]
-    spelled = (SYMBOLS | GREEK).get(character) or character.encode("ascii", "backslashreplace").decode()
-    return spelled, error.start + 1
+    replacement = (SYMBOLS | GREEK).get(character) or character.encode("ascii", "backslashreplace").decode()
+    return replacement, error.start + 1
 
 
 codecs.register_error(SPELL_OUT, _spell_out)

@@ -1,4 +1,4 @@
-"""Small pieces of English for messages, and users' text made safe to show."""
+"""Helpers that build messages, and that make the user's text safe to show."""
 
 import os
 import re
@@ -22,13 +22,13 @@ def listed(items: Collection[object], most: int = 8) -> str:
 
 def suggestion(word: object, known: Iterable[str]) -> str:
     """A question that names the nearest known word, in any letter case, with a space in front; or nothing."""
-    spelt = {name.lower(): name for name in known}
-    close = get_close_matches(str(word).lower(), spelt, n=1)
-    return f" Did you mean {spelt[close[0]]!r}?" if close else ""
+    by_lowercase = {name.lower(): name for name in known}
+    close = get_close_matches(str(word).lower(), by_lowercase, n=1)
+    return f" Did you mean {by_lowercase[close[0]]!r}?" if close else ""
 
 
 def steady_repr(value: object) -> str:
-    """A repr with no addresses in it, so the same in every process."""
+    """A repr without memory addresses, so that it is the same in every process."""
     return without_addresses(repr(value))
 
 
@@ -37,7 +37,7 @@ def without_addresses(text: str) -> str:
 
 
 def plain(text: object) -> str:
-    """The text with control characters spelt out, so that a label cannot steer the terminal."""
+    """The text with control characters escaped, so that a label cannot send commands to the terminal."""
     return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in str(text))
 
 

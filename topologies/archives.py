@@ -23,7 +23,7 @@ from .messages import quote_all, quoted
 from .model import BadTopology
 from .values import UNSAVED_ADVICE, UNSAVED_FORMULA
 
-# Files that come with a download. KONECT has meta, ent and rel, and Network Repository the labels.
+# Other files in a download. KONECT adds meta, ent and rel files, and Network Repository adds label files.
 _NOT_GRAPHS = re.compile(
     r"(.*/)?(__MACOSX/.*|\.[^/]*|(read[ _]?me|licen[cs]e|copying|citation|changelog)([._-][^/]*)?"
     r"|(meta|ent|rel)\.[^/]*"
@@ -45,9 +45,11 @@ class Archive:
 
     def named(self, wanted: str) -> str:
         """The folders in front of a name may be left out."""
+        if wanted in self.members:
+            return wanted
         found = [name for name in self.members if f"/{name.lower()}".endswith(f"/{wanted.lower()}")]
-        if wanted in self.members or len(found) == 1:
-            return wanted if wanted in self.members else found[0]
+        if len(found) == 1:
+            return found[0]
         hint = "" if found else suggestion(wanted, self.members)
         members = quote_all(found or self.members, 20)
         raise BadTopology(f"{quoted(wanted)} does not match exactly one member.{hint} There are {members}.")
@@ -61,7 +63,7 @@ def archive_in(data: bytes) -> Archive | None:
         with _reporting_damage("tar archive"):
             tar = tarfile.open(fileobj=io.BytesIO(data), mode="r:")  # noqa: SIM115 - it is in memory
             files = [member for member in tar if member.isfile()]
-            if not data[tar.offset :].startswith(bytes(512)):  # tarfile does not notice a cut
+            if not data[tar.offset :].startswith(bytes(512)):  # tarfile does not detect a truncated file
                 raise EOFError("its end is missing")
         limits.check_bytes(sum(member.size for member in files))
         return Archive({member.name: _opener("tar archive", tar.extractfile, member) for member in files})

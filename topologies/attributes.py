@@ -20,9 +20,12 @@ _ARITHMETIC: dict[str, Callable[[list[Any]], Any]] = {"min": min, "max": max, "s
 
 
 def select_attributes(
-    records: Sequence[Record], options: ReadOptions, usual: str | None, notes: list[str], text: str = ""
+    records: Sequence[Record], options: ReadOptions, usual: str | None, notes: list[str], as_text: str = ""
 ) -> list[dict[str, Any]]:
-    """The records with only the requested attributes, converted to numbers except for the one in `text`."""
+    """The records with only the requested attributes, converted to numbers where possible.
+
+    `usual` is the likely decimal mark. The attribute `as_text` is converted only if it was requested by name.
+    """
     places: defaultdict[str, list[int]] = defaultdict(list)
     for index, record in enumerate(records):
         for key in filter(None, record):
@@ -33,7 +36,7 @@ def select_attributes(
         if len(dict(found)) < len(found):
             raise BadTopology(f"{quoted(name)} could be any of {quote_all(spellings(name, places))}.")
         values = [records[index][key] for index, key in found]
-        if name != text or options.names:
+        if name != as_text or options.names:
             values = convert_values(name, values, options.decimal, usual, notes)
         for (index, _), value in zip(found, values, strict=True):
             if value is not None:
@@ -57,7 +60,7 @@ def put_on_edges(graph: Graph, edges: Iterable[Edge], options: ReadOptions) -> l
     for name, merged in found.items():
         numeric = all(isinstance(x, Real) for _, _, values in merged.values() for x in values)
         rule = options.merge if options.merge and (numeric or options.merge not in _ARITHMETIC) else "first"
-        repeated = [edge for edge in merged.values() if edge[2][1:] and (rule == "sum" or _differ(edge[2]))]
+        repeated = [edge for edge in merged.values() if _needs_merging(edge[2], rule)]
         if repeated:
             u, v, values = repeated[0]
             problem = f"{counted(len(repeated), 'edge')} with more than one {quoted(name)}"
@@ -71,12 +74,17 @@ def put_on_edges(graph: Graph, edges: Iterable[Edge], options: ReadOptions) -> l
                 raise BadTopology(f"it has {problem}. Not all are numbers, so there is no {options.merge}.")
             notes.append(f"Kept the {rule} value for {problem}.")
         for u, v, values in merged.values():
-            several = rule in _ARITHMETIC and len(values) > 1
-            neighbors[u][v][name] = _ARITHMETIC[rule](values) if several else values[-(rule == "last")]
+            if rule in _ARITHMETIC and len(values) > 1:
+                neighbors[u][v][name] = _ARITHMETIC[rule](values)
+            else:
+                neighbors[u][v][name] = values[-1] if rule == "last" else values[0]
     return notes
 
 
-def _differ(values: list[Any]) -> bool:
+def _needs_merging(values: list[Any], rule: str) -> bool:
+    """Whether the values differ, or are to be added up."""
+    if len(values) == 1 or rule == "sum":
+        return len(values) > 1
     try:
         return any(x is not values[0] and x != values[0] for x in values)
     except ValueError:  # arrays

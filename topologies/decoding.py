@@ -23,7 +23,7 @@ _FENCE = re.compile(r"\s*```[\w-]* *\n")
 def decode(data: bytes, encoding: str | None) -> tuple[str, list[str]]:
     """The text, and notes on what was assumed."""
     notes: list[str] = []
-    encoding = encoding or _marked(data) or _declared(data, notes)
+    encoding = encoding or _unicode_encoding(data) or _declared_encoding(data, notes)
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
@@ -45,7 +45,7 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, list[str]]:
     text = _unify_newlines(text).replace("\ufeff", "").removesuffix("\x1a")
     limits.check_text(text)
     _refuse_binary(text)
-    if not unicodedata.is_normalized("NFC", text):  # as macOS may save it: one name, spelt in two ways
+    if not unicodedata.is_normalized("NFC", text):  # macOS may store a letter and its accent separately
         text = unicodedata.normalize("NFC", text)
         notes.append("Normalized accented letters (Unicode NFC).")
     if (fence := _FENCE.match(text)) and text.rstrip().endswith("\n```"):  # pasted from a web page
@@ -53,7 +53,7 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, list[str]]:
     return text, notes
 
 
-def _marked(data: bytes) -> str | None:
+def _unicode_encoding(data: bytes) -> str | None:
     """The encoding that a byte order mark shows, or UTF-16 without one."""
     for mark, encoding in _BOMS:
         if data.startswith(mark):
@@ -66,13 +66,13 @@ def _marked(data: bytes) -> str | None:
     return None
 
 
-def _declared(data: bytes, notes: list[str]) -> str | None:
+def _declared_encoding(data: bytes, notes: list[str]) -> str | None:
     """The encoding that XML declares, unless an editor has saved the file again as UTF-8."""
     if not (declared := _DECLARED.match(data[:200])):
         return None
     name = declared[1].decode()
     try:
-        if "<".encode(name) != b"<" or name.lower().startswith("utf"):  # "UTF-16" that reads as ASCII is not
+        if "<".encode(name) != b"<" or name.lower().startswith("utf"):  # UTF-16 would not have matched
             return None
     except (LookupError, UnicodeError):
         raise BadTopology(f"it declares the unknown encoding {name}.{_encoding_hints(data)}", 1) from None
@@ -101,9 +101,9 @@ def _encoding_hints(data: bytes) -> str:
     found: dict[str, str] = {}
     for name in ("utf-8", "cp1250", "cp1251", "mac-roman", "gbk", "shift-jis", "cp949"):
         if (text := _text(data, name)) and not _CONTROL.search(text):
-            word = re.search(r"\w{0,20}[^\0-\x7f]\w*|\Z", text)
-            found.setdefault(word[0] if word else "", name)
-    hints = (f"\n  {option_text(encoding=x)} gives {quoted(word or 'ASCII')}" for word, x in found.items())
+            word = re.search(r"\w{0,20}[^\0-\x7f]\w*", text)
+            found.setdefault(word[0] if word else "ASCII", name)
+    hints = (f"\n  {option_text(encoding=x)} gives {quoted(word)}" for word, x in found.items())
     return " Give its encoding." + "".join(hints)
 
 

@@ -118,7 +118,7 @@ def usage(name: str) -> str:
 
 
 def family_name(text: str) -> str:
-    """The text before the colon, spelt as in FAMILIES."""
+    """The text before the colon, in the form of a key of FAMILIES."""
     return text.partition(":")[0].strip().lower().replace("_", "-")
 
 

@@ -35,13 +35,13 @@ def _parse_or_hint(data: bytes, name: str, format: str | None, options: ReadOpti
     try:
         return _parse(data, name, format, options)
     except BadTopology as error:
-        add_hints(error.with_traceback(None), again)  # its frames hold the rows
+        add_hints(error.with_traceback(None), again)  # frees the rows that its frames hold
         raise
 
 
 def _parse(data: bytes, name: str, format: str | None, options: ReadOptions, depth: int = 0) -> ParsedGraph:
     if archive := archive_in(data):
-        if depth > archive.sheets:
+        if depth > (1 if archive.sheets else 0):  # only a workbook may be inside an archive
             raise BadTopology("this is an archive inside an archive. Unpack the outer one.")
         return _from_archive(archive, format, options, depth)
     text, notes = decode(data, options.encoding)

@@ -50,8 +50,8 @@ def gnp(n: int, p: float, seed: int) -> Graph:
 
 def random_points(n: int, seed: int) -> list[Point]:
     """The positions of a geometric graph's nodes in the unit square."""
-    chance = random.Random(seed)
-    return [(chance.random(), chance.random()) for _ in range(n)]
+    rng = random.Random(seed)
+    return [(rng.random(), rng.random()) for _ in range(n)]
 
 
 def geometric(n: int, radius: float, seed: int) -> Graph:

@@ -15,7 +15,7 @@ def positions(topology: Topology) -> dict[Hashable, Point] | None:
     given = {node: point for node, kept in graph.nodes.items() if (point := as_point(kept.get("pos")))}
     if given:
         return given
-    # A graph from rm.load remembers its family, though its owner may have changed it since.
+    # A graph from rm.load records its family, but the user may have changed the graph since then.
     text = graph.graph.get("family")
     if not isinstance(text, str) or families.family_name(text) not in _SHAPES:
         return None

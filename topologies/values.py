@@ -66,14 +66,14 @@ def convert_values(
     `decimal` is the mark that the user names, and `usual` the one that the file's separator suggests.
     """
     texts = _texts(values)
-    meant: dict[str, Any] | None
+    converted: dict[str, Any] | None
     if texts and all(text.lower() in _TRUTH for text in texts):
-        meant = {text: _TRUTH[text.lower()] for text in texts}
-    elif (meant := _numbers(name, texts, decimal, usual, notes)) is None:
+        converted = {text: _TRUTH[text.lower()] for text in texts}
+    elif (converted := _numbers(name, texts, decimal, usual, notes)) is None:
         if (index := first_text_among_numbers(values)) is not None:
             notes.append(f"Kept {quoted(name)} as text, because {quoted(values[index])} is not a number.")
         return [None if isinstance(value, str) and not value else value for value in values]
-    return [meant.get(value) if isinstance(value, str) else value for value in values]
+    return [converted.get(value) if isinstance(value, str) else value for value in values]
 
 
 def _numbers(

@@ -18,7 +18,8 @@ from ..planning.keywords import FORCED, split_keywords
 from ..planning.options import OPTIONS, RESERVED, Flag, RunOptions
 from ..planning.text_values import literal, pairs
 from ..user_code.loading import load_function, names_code
-from .reading import Command, print_notes, topology_argument
+from .output import print_note
+from .reading import Command, topology_argument
 
 FAULT_HELP = (
     "\b\nFaults (@AT..UNTIL: the first round with the fault, and the first round without it):\n"
@@ -88,7 +89,8 @@ def run_arguments(name: run_options.Command) -> Callable[[Command], Command]:
     def add(command: Command) -> Command:
         @functools.wraps(command)
         def gather(topology: Topology, algorithm: str, params: Iterable[str], **given: Any) -> Any:
-            print_notes(topology)
+            for note in topology.notes:
+                print_note(note)
             with redirect_stdout(sys.stderr if given.get("as_json") else sys.stdout):  # for the user's prints
                 function = parse_algorithm(algorithm)
                 keywords = parse_params(params) | {FORCED: take_options(name, given)}

@@ -9,6 +9,8 @@ from typing import Any, TextIO
 
 import click
 
+from ..words import plain
+
 
 class GuardedStdout:
     """Replaces sys.stdout. After a failed write, it discards all further output."""
@@ -52,6 +54,10 @@ def guarded_output(context: click.Context) -> Iterator[GuardedStdout]:
 def current() -> GuardedStdout:
     output: GuardedStdout = click.get_current_context().meta[__name__]
     return output
+
+
+def print_note(text: str) -> None:
+    click.echo(f"Note: {plain(text)}", err=True)
 
 
 def print_json(value: object) -> None:

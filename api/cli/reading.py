@@ -6,11 +6,9 @@ from typing import Any
 
 import click
 
-from rumormill.topologies import Topology
 from rumormill.topologies.messages import IN_SHELL
 
 from ..planning.loading import resolve
-from ..words import plain
 
 Command = Callable[..., Any]
 
@@ -35,11 +33,11 @@ def read_options(command: Command) -> Command:
     """Adds the reading options. Those given arrive as one dict, for `resolve(source, **reading)`."""
 
     @functools.wraps(command)
-    def gather(*arguments: Any, **options: Any) -> Any:
+    def gather(**options: Any) -> Any:
         reading = {name: value for name in READING_OPTIONS if (value := options.pop(name)) is not None}
         token = IN_SHELL.set(True)
         try:
-            return command(*arguments, reading=reading, **options)
+            return command(reading=reading, **options)
         finally:
             IN_SHELL.reset(token)
 
@@ -55,14 +53,9 @@ def topology_argument(command: Command) -> Command:
     """
 
     @functools.wraps(command)
-    def open_it(*arguments: Any, topology: str, reading: dict[str, Any], **options: Any) -> Any:
+    def open_it(topology: str, reading: dict[str, Any], **options: Any) -> Any:
         named = [name for key in ("weights", "inputs") if isinstance(name := options.get(key), str)]
         found = resolve(topology, attributes=options.get("attributes") or named, **reading)
-        return command(*arguments, topology=found, **options)
+        return command(topology=found, **options)
 
     return click.argument("topology")(read_options(open_it))
-
-
-def print_notes(topology: Topology) -> None:
-    for note in topology.notes:
-        click.echo(f"Note: {plain(note)}", err=True)

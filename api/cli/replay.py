@@ -8,6 +8,7 @@ from ..tracing.reader import Trace
 from ..tracing.replaying import replay
 from ..words import plain
 from .options import param_option, parse_algorithm, parse_params
+from .output import print_note
 
 
 @click.command("replay", short_help="Run a trace again, and compare.")
@@ -24,7 +25,7 @@ def command(file: str, algorithm: str | None, params: tuple[str, ...], faults: t
     """
     trace = Trace(file)
     if trace.note:
-        click.echo(f"Note: {plain(trace.note)}", err=True)
+        print_note(trace.note)
     function = parse_algorithm(algorithm) if algorithm else None
     outcome = replay(trace, function, faults=faults, **parse_params(params))
     click.echo(plain(outcome))

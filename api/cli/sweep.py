@@ -64,13 +64,7 @@ Ranges, in any topology, algorithm, parameter or fault (quote them in a shell):
 @click.option("--allow-changes", is_flag=True, help="Resume even if a graph or your code has changed.")
 @option_flags("sweep")
 @read_options
-def command(
-    reading: dict[str, Any],
-    out: Path,
-    append: bool,
-    allow_changes: bool,
-    **given: Any,
-) -> None:
+def command(reading: dict[str, Any], out: Path, append: bool, allow_changes: bool, **given: Any) -> None:
     """Run every combination, and save a CSV row for each run.
 
     Repeat --topology, --algorithm, --param, --k or --fault to compare its values. After an interruption,
@@ -84,7 +78,7 @@ def command(
         raise OptionError("name at least one network, as in --topology barbell:16.")
     options = RunOptions.validated(take_options("sweep", given) | {"progress": True})
     if options.scheduler is not None:
-        # Dask logs a traceback for a lost connection, which gets a message here.
+        # Dask logs a traceback for a lost connection. The sweep reports that error itself.
         logging.disable(logging.ERROR)
     params, seeds = _params(given["params"]), _seeds(given["seeds"])
     axes = Axes.of(topologies, given["algorithms"], params, given["k"] or None, given["faults"], seeds)

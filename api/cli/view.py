@@ -12,8 +12,8 @@ from ..errors import InvariantError, NodeFailure, OptionError
 from ..tracing.reader import Trace
 from ..viewer.page import assemble, write
 from ..viewer.page_data import build_page_data
-from ..words import plain
 from .files import OUTPUT
+from .output import print_note
 
 
 @click.command("view")
@@ -28,7 +28,7 @@ def command(file: str, out: Path) -> None:
     if out.exists() and os.path.samefile(file, out):
         raise OptionError(f"{out} would overwrite the trace itself. Choose another name.")
     if trace.note:
-        click.echo(f"Note: {plain(trace.note)}", err=True)
+        print_note(trace.note)
     _write_page(trace, out)
 
 
@@ -49,4 +49,4 @@ def _write_page(trace: Trace, path: Path) -> None:
     data = build_page_data(trace)
     write(assemble(data), path)
     if data["tooLarge"]:
-        click.echo(f"Note: {plain(path)} has only the charts. {data['tooLarge']}", err=True)
+        print_note(f"{path} has only the charts. {data['tooLarge']}")

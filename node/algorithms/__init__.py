@@ -1,1 +1,1 @@
-"""The built-in algorithms, one a file, written on the public Node API alone."""
+"""The built-in algorithms, one in each file. They use only the public Node API."""

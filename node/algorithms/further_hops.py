@@ -1,6 +1,6 @@
 """Tree gossip for k > 1 (section 5.2): grow the links for log n iterations, then repeat the last one.
 
-All that a node has heard rides along from round 0, and that is what carries rumors beyond one hop.
+From round 0, each message also holds all that its sender has heard. That carries rumors beyond one hop.
 """
 
 from collections.abc import Awaitable, Callable
@@ -31,7 +31,7 @@ def beyond_one_hop(halves: int) -> Callable[[Algorithm], Algorithm]:
     """Gives an algorithm for k = 1 the parameters k and n. For any other k, `far_tree` runs in its place."""
 
     def decorate(one_hop: Algorithm) -> Algorithm:
-        # It is not async, so that it leaves no frame for each round to pass through.
+        # Not async, because one more coroutine on the stack would slow down every round.
         @wraps(one_hop)
         def any_k(
             node: Node, k: Hops = 1, n: int | None = None, choice: Choice = "smallest"

@@ -26,9 +26,9 @@ class Hearsay:
         message = tuple(self.within[:limit]), self.node.rumors if self.ride else RumorSet()
         if message != self.message:  # the same object is not encoded again
             self.message = message
-        for _, (theirs, riding) in await self.node.exchange(self.message, call=neighbor):
+        for _, (theirs, unlimited) in await self.node.exchange(self.message, call=neighbor):
             self.add(theirs)
-            self.node.rumors |= self.known | riding
+            self.node.rumors |= self.known | unlimited
 
     def add(self, theirs: tuple[RumorSet, ...]) -> None:
         within = self.within

@@ -27,8 +27,8 @@ async def local(node: Node, n: int, program: Algorithm | str = "bfs", **paramete
         return R
 
     async def step(message: object) -> Inbox:
-        letters = await relay(node.new_rumor(message), L, "step")
-        return [(v, letters[v]) for v in node.neighbors if v in letters]
+        messages = await relay(node.new_rumor(message), L, "step")
+        return [(v, messages[v]) for v in node.neighbors if v in messages]
 
     for i in range(1, L + 1):
         node.phase("link", iteration=i)

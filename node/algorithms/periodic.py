@@ -1,4 +1,4 @@
-"""Corollary 6.2: a new link every α rounds, a word with each link every β, and rumors that last λ hops."""
+"""Corollary 6.2: a new link every α rounds, a call over each link every β, and rumors that last λ hops."""
 
 from rumormill.node import Facts, Node, Parameter, RumorSet, declare
 from rumormill.node.algorithms.choice import CHOICE, Choice, choose

@@ -1,4 +1,4 @@
-"""Quasirandom push, after Doerr, Friedrich and Sauerwald: round the neighbors, from a random start."""
+"""Quasirandom push, after Doerr, Friedrich and Sauerwald: the neighbors in turn, from a random start."""
 
 from itertools import cycle
 

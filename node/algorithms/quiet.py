@@ -5,7 +5,7 @@ i² - j, and slot j of PULL is round i² + j - 1. Three things change.
 
 1. A node whose R covers its neighbors only listens. If it is called in slot j of a PUSH, it joins in with
    its links below j, and PULL mirrors the calls that were made.
-2. All that a node has heard rides along beside the fresh set S, and it finishes as soon as that covers its
+2. A node sends all that it has heard beside the fresh set S, and it finishes as soon as that covers its
    neighbors. It goes on linking until R does, since only R is symmetric.
 3. It links to a neighbor that it has not heard at all, where there is one.
 """
@@ -27,9 +27,9 @@ async def quiet(node: Node, choice: Choice = "smallest") -> None:
 
     def hear(inbox: Inbox) -> None:
         nonlocal S, heard, strangers
-        for _, (fresh, riding) in inbox:
+        for _, (fresh, their_heard) in inbox:
             S |= fresh
-            heard |= riding
+            heard |= their_heard
         node.rumors = heard
         if strangers and not (strangers := strangers - heard):
             node.finish()

@@ -14,7 +14,7 @@ that both ends know. The links make it fast. No node can know that it is done, s
 from rumormill.node import Node, declare
 from rumormill.node.algorithms.template import template
 
-TRIES = 4  # after every so many unanswered links it propagates all the same: those neighbors may be dead
+TRIES = 4  # after this many unanswered links a node propagates anyway, because those neighbors may be dead
 
 
 async def robust(node: Node) -> None:

@@ -1,4 +1,4 @@
-"""How long things last. All nodes work this out alike, which keeps them in step without a signal."""
+"""The lengths of iterations. All nodes compute the same values, so they stay in step without messages."""
 
 from collections.abc import Callable, Iterator
 from itertools import chain, count, repeat

@@ -1,4 +1,4 @@
-"""Programs for the LOCAL model, one a file.
+"""Programs for the LOCAL model, one in each file.
 
 Those in PROGRAMS use only `step` and `send`, so each also runs over gossip in `local`, and in `alpha`.
 """

@@ -11,7 +11,7 @@ from rumormill.node.algorithms.schedule import size
 async def bellman_ford(node: LocalNode, n: int, root: int) -> float | None:
     weights = node.weights or dict.fromkeys(node.neighbors, 1)
     if min(weights.values(), default=0) < 0:
-        raise ValueError("an edge has a negative weight, so going to and fro on it shortens any path")
+        raise ValueError("an edge has a negative weight, so crossing it back and forth shortens any path")
     improved = node.uid == root
     distance: float | None = 0 if improved else None
     node.state = {"distance": distance, "parent": None}

@@ -24,10 +24,10 @@ async def mst(node: LocalNode, n: int) -> list[int]:
 
     async def least(kind: str, best: Any) -> Any:
         """The least value in the fragment, or None if it has none. No fragment is over n - 1 edges across."""
-        news = best is not None
+        improved = best is not None
         for _ in range(n - 1):
-            offer = min((await tell(branches if news else (), kind, best)).values(), default=None)
-            if news := offer is not None and (best is None or offer < best):
+            offer = min((await tell(branches if improved else (), kind, best)).values(), default=None)
+            if improved := offer is not None and (best is None or offer < best):
                 best = offer
         return best
 

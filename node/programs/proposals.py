@@ -1,4 +1,4 @@
-"""What the consensus programs are given, on a complete network. This runs before round 0, on no node."""
+"""The inputs of the consensus programs, which need a complete network. This code runs before round 0."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -19,10 +19,10 @@ def proposals(
     """The user's inputs, checked. By default the nodes propose 0, 1, 2 and so on, in order of UID."""
     for v, others in neighbors.items():
         if len(others) != len(neighbors) - 1:
-            stranger = min(neighbors.keys() - {v, *others})
+            missing = min(neighbors.keys() - {v, *others})
             raise OptionError(
                 "this algorithm needs a complete network, such as complete:5. "
-                f"Nodes {labels[v]!r} and {labels[stranger]!r} are not neighbors."
+                f"Nodes {labels[v]!r} and {labels[missing]!r} are not neighbors."
             )
         if given is not None and given.get(v) is None:
             raise OptionError(f"node {labels[v]!r} has no input. Give an input to every node, or to none.")

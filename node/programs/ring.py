@@ -1,4 +1,4 @@
-"""The oriented ring: each node's input is the UID of its successor. This runs before round 0, on no node."""
+"""The oriented ring: each node's input is the UID of its successor. This code runs before round 0."""
 
 from collections.abc import Mapping
 from typing import Any

@@ -1,7 +1,7 @@
 """Chang and Roberts' election on an oriented ring: each node outputs whether it is the leader.
 
-Every UID sets off round the ring, and is dropped by the first node that has seen a smaller one. So only the
-smallest comes home. It then goes round once more, as the news.
+Every UID is sent around the ring, and is dropped by the first node that has seen a smaller one. So only the
+smallest returns to its node. It then goes around once more, to announce the result.
 """
 
 from rumormill.node import LocalNode, declare
@@ -11,9 +11,9 @@ from rumormill.node.programs.ring import orientation
 async def ring_leader(node: LocalNode) -> bool:
     successor, best = node.input, node.uid
     node.state = {"role": "candidate", "best": best}
-    letters = {successor: (best, False)}
+    outgoing = {successor: (best, False)}
     while True:
-        inbox, letters = await node.send(letters), {}
+        inbox, outgoing = await node.send(outgoing), {}
         for _, (candidate, elected) in inbox:
             leads: bool = candidate == node.uid
             if leads or elected:
@@ -21,7 +21,7 @@ async def ring_leader(node: LocalNode) -> bool:
                 await node.send({successor: (candidate, True)})
                 return leads
             if candidate < best:
-                best, letters = candidate, {successor: (candidate, False)}
+                best, outgoing = candidate, {successor: (candidate, False)}
                 node.state = {"role": "beaten", "best": best}
 
 

@@ -1,4 +1,4 @@
-"""A 2-colored network: each node's input is "white" or "black". This runs before round 0, on no node."""
+"""A 2-colored network: each node's input is "white" or "black". This code runs before round 0."""
 
 from collections.abc import Mapping
 from typing import Any

@@ -20,8 +20,8 @@ class Claim:
     name: str
     bound: str
     measure: Callable[[Graph], Samples]
-    proven: bool = True  # or else it holds by chance, up to a constant, or not as printed
-    most_nodes: int = 1100
+    proven: bool = True  # False if it holds with high probability, up to a constant, or not as printed
+    max_nodes: int = 1100
 
 
 def log(graph: Graph) -> int:
@@ -137,31 +137,31 @@ CLAIMS = [
         "Theorem 1.1, `tree-lean`, k = 2 and 8",
         "2(kL + L²) rounds",
         partial(further_hops, "tree-lean", lambda k, L: 2 * (k * L + L * L)),
-        most_nodes=300,
+        max_nodes=300,
     ),
     Claim(
         "Theorem 1.1 as printed, `tree`",
         "2(kL + L²) rounds",
         partial(further_hops, "tree", lambda k, L: 2 * (k * L + L * L)),
         proven=False,
-        most_nodes=70,
+        max_nodes=70,
     ),
     Claim(
         "Theorem 1.1 as corrected, `tree`",
         "2L(L+1) + 4L(k-1) rounds",
         partial(further_hops, "tree", lambda k, L: 2 * L * (L + 1) + 4 * L * (k - 1)),
-        most_nodes=70,
+        max_nodes=70,
     ),
-    Claim("Corollary 1.2, `tree-lean`", "2(DL + L²) rounds", everyone, most_nodes=300),
-    Claim("Section 2.2, 3 LOCAL steps", "L(L+1) + 6L rounds, none lost", local_steps, most_nodes=300),
-    Claim("Lemma 3.1, `round-robin`, d = 3", "Δd rounds, exactly d hops", flooding, most_nodes=300),
+    Claim("Corollary 1.2, `tree-lean`", "2(DL + L²) rounds", everyone, max_nodes=300),
+    Claim("Section 2.2, 3 LOCAL steps", "L(L+1) + 6L rounds, none lost", local_steps, max_nodes=300),
+    Claim("Lemma 3.1, `round-robin`, d = 3", "Δd rounds, exactly d hops", flooding, max_nodes=300),
     *(
         Claim(
             f"Lemma 3.2, `randomized` over {over} links",
             "4L iterations, by chance",
             figure("iterations", "randomized", lambda L: 4 * L, over=over),
             proven=False,
-            most_nodes=130,
+            max_nodes=130,
         )
         for over in ("all", "new")
     ),
@@ -182,31 +182,31 @@ CLAIMS = [
         "L(L+1) rounds",
         figure("rounds", "quiet", lambda L: L * (L + 1), until="silent"),
     ),
-    Claim("`swift`, to everyone", "L(L+1) + 2L(D-1) rounds", swift_everyone, most_nodes=300),
-    Claim("Theorem 5.1, symmetry", "none heard one way", symmetry, most_nodes=300),
-    Claim("Lemma 5.2, PUSH", "none of a tree missed", pipelining, most_nodes=300),
-    Claim("Spanner, Algorithms 3 and 4", "nL edges", partial(spanner, False), most_nodes=300),
-    Claim("Spanner, Algorithms 3 and 4", "stretch 2L", partial(spanner, True), most_nodes=300),
-    Claim("Lemma 6.1, `template`, T = L", "TL iterations", template, most_nodes=300),
+    Claim("`swift`, to everyone", "L(L+1) + 2L(D-1) rounds", swift_everyone, max_nodes=300),
+    Claim("Theorem 5.1, symmetry", "none heard one way", symmetry, max_nodes=300),
+    Claim("Lemma 5.2, PUSH", "none of a tree missed", pipelining, max_nodes=300),
+    Claim("Spanner, Algorithms 3 and 4", "nL edges", partial(spanner, False), max_nodes=300),
+    Claim("Spanner, Algorithms 3 and 4", "stretch 2L", partial(spanner, True), max_nodes=300),
+    Claim("Lemma 6.1, `template`, T = L", "TL iterations", template, max_nodes=300),
     Claim(
         "Corollary 6.2, α = L, λ = 2L",
         "αβλ rounds",
         partial(periods, lambda L: L, lambda L: 2 * L),
         proven=False,
-        most_nodes=300,
+        max_nodes=300,
     ),
     Claim(
         "Corollary 6.2, α = 1, λ = L + 1",
         "αβλ rounds",
         partial(periods, lambda L: 1, lambda L: L + 1),
         proven=False,
-        most_nodes=300,
+        max_nodes=300,
     ),
     Claim(
         "Corollary 6.3, `natural`",
         "L⁴ rounds, up to a constant",
         figure("rounds", "natural", lambda L: L**4),
         proven=False,
-        most_nodes=130,
+        max_nodes=130,
     ),
 ]

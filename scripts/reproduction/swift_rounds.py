@@ -83,15 +83,15 @@ def slowness(graph: Graph) -> Slowness:
 
 def search(seed: int) -> tuple[Slowness, Graph]:
     """Hill climbing from a random tree. A step adds or removes an edge, moves one, or swaps two UIDs."""
-    dice = Random(seed)
+    rng = Random(seed)
     worst: Graph = nx.random_labeled_tree(SEARCH_NODES, seed=seed)
     record = slowness(worst)
     for _ in range(SEARCH_STEPS):
         graph = worst.copy()
-        a, b = dice.sample(range(SEARCH_NODES), 2)
-        step = dice.choice(["add", "remove", "move", "swap"])
+        a, b = rng.sample(range(SEARCH_NODES), 2)
+        step = rng.choice(["add", "remove", "move", "swap"])
         if step in ("remove", "move"):
-            graph.remove_edge(a, dice.choice(sorted(graph[a])))
+            graph.remove_edge(a, rng.choice(sorted(graph[a])))
         if step in ("add", "move"):
             graph.add_edge(a, b)
         if step == "swap":

@@ -35,7 +35,7 @@ def networks() -> list[str]:
 def worst_case(index: int) -> tuple[int, int, str, int]:
     """What was seen and claimed where they came closest, on which network, and how many were tried."""
     claim = CLAIMS[index]
-    graphs = {name: graph for name in networks() if len(graph := rm.load(name)) <= claim.most_nodes}
+    graphs = {name: graph for name in networks() if len(graph := rm.load(name)) <= claim.max_nodes}
     samples = [(seen, bound, name) for name, graph in graphs.items() for seen, bound in claim.measure(graph)]
     return *max(samples, key=lambda s: s[0] / s[1] if s[1] else inf * s[0] if s[0] else 0), len(graphs)
 

@@ -6,7 +6,7 @@ import rumormill as rm
 
 ALGORITHMS = ["tree", "tree-lean", "quiet", "round-robin", "deterministic", "randomized", "template"]
 ALGORITHMS += ["periodic", "natural", "push", "pull", "push-pull", "quasirandom", "robust"]
-NETWORK, SEEDS, PATIENCE = "regular:32,4", 20, 3_000
+NETWORK, SEEDS, MAX_ROUNDS = "regular:32,4", 20, 3_000
 PLANS: dict[str, list[rm.Fault]] = {
     "30% loss": [rm.Loss(0.3)],
     "80% loss": [rm.Loss(0.8)],
@@ -24,7 +24,7 @@ def completed(algorithm: str) -> list[str]:
 
     def count(k: int, faults: list[rm.Fault]) -> int:
         runs = (
-            rm.run(graph, algorithm, k=k, seed=s, faults=faults, max_rounds=PATIENCE) for s in range(SEEDS)
+            rm.run(graph, algorithm, k=k, seed=s, faults=faults, max_rounds=MAX_ROUNDS) for s in range(SEEDS)
         )
         return sum(result.ok for result in runs)
 
@@ -42,6 +42,6 @@ def slowdown(case: tuple[str, int | str]) -> list[str]:
         result.check()
         return result.rounds
 
-    calm = rounds("robust")
-    factors = [mean(rounds("robust", rate, s) for s in range(50)) / calm * (1 - rate) for rate in RATES]
-    return [f"`{topology}`", str(hops), str(rounds("tree")), str(calm), *(f"{f:.2f}" for f in factors)]
+    no_loss = rounds("robust")
+    factors = [mean(rounds("robust", rate, s) for s in range(50)) / no_loss * (1 - rate) for rate in RATES]
+    return [f"`{topology}`", str(hops), str(rounds("tree")), str(no_loss), *(f"{f:.2f}" for f in factors)]

@@ -14,7 +14,7 @@ from ..messages import quote_all, quoted
 from ..model import BadTopology
 from ..parsed import ParsedGraph
 from ..tables.candidate import Candidate
-from ..tables.cells import Pair, Row
+from ..tables.cells import Pair, Row, cell_at
 from ..tables.column_names import is_parent
 from ..tables.columns import is_tree
 from ..tables.edge_attributes import edge_data
@@ -39,15 +39,15 @@ def read(document: Document, candidate: Candidate) -> ParsedGraph:
         parsed.notes.append(f"Skipped {what}, from line {lines[min(dropped)]}.")
         rows, lines = _without(dropped, rows, lines)
 
-    if has_parents := any(map(is_parent, header[v : v + 1])):
-        marks = _NO_PARENT.difference(*(row[u : u + 1] for row in rows))
-        rows = [[*row[:v], "", *row[v + 1 :]] if row[v:] and row[v] in marks else row for row in rows]
+    if has_parents := is_parent(cell_at(header, v)):
+        marks = _NO_PARENT - {cell_at(row, u) for row in rows}
+        rows = [[*row[:v], "", *row[v + 1 :]] if cell_at(row, v) in marks else row for row in rows]
     if (header or document.options.columns) and is_tree(rows, candidate.ends):
-        roots = {i for i, row in enumerate(rows) if not (row[max(u, v) :] and row[u] and row[v])}
+        roots = {i for i, row in enumerate(rows) if not (cell_at(row, u) and cell_at(row, v))}
         # A path that is cut off in its last row looks the same.
         if roots != {len(rows) - 1} or document.options.columns or has_parents:
             for i in sorted(roots):
-                parsed.declare("".join(rows[i][u : u + 1] + rows[i][v : v + 1]))
+                parsed.declare(cell_at(rows[i], u) or cell_at(rows[i], v))
             parsed.notes.append(f"Read nodes with no parent as roots: {quote_all(parsed.nodes)}.")
             rows, lines = _without(roots, rows, lines)
 

@@ -23,12 +23,12 @@ class _GmlList:
     offset: int
     values: dict[str, Any] = field(default_factory=dict)
     lists: list[tuple[str, "_GmlList"]] = field(default_factory=list)
-    given: list[tuple[str, Any]] | None = None  # keys as spelt and values, if attributes are requested
+    items: list[tuple[str, Any]] = field(default_factory=list)  # attributes, with keys in their original case
 
     def data(self, *without: str) -> dict[str, Any]:
         """A repeated key gives a list of its values."""
         found: dict[str, list[Any]] = {}
-        for key, value in self.given or ():
+        for key, value in self.items:
             if key.lower() not in without:
                 found.setdefault(key, []).append(value)
         return {
@@ -90,7 +90,7 @@ def read(document: Document) -> ParsedGraph:
 
 def _parse(document: Document) -> _GmlList:
     stack = [_GmlList(0)]
-    key, spelt, with_data = None, "", document.with_data
+    key, original_key, with_data = None, "", document.with_data
     for match in _TOKEN.finditer(document.text):
         token = match[0]
         if token[0] == "#":
@@ -102,16 +102,14 @@ def _parse(document: Document) -> _GmlList:
             if token == "]" and len(stack) > 1:
                 stack.pop()
             elif _KEY.fullmatch(token):
-                key, spelt = token.lower(), token
+                key, original_key = token.lower(), token
             else:
                 problem = f"expected a key such as node or id, not {quoted(token)}."
         elif token == "[":
             inner = _GmlList(match.start())
             stack[-1].lists.append((key, inner))
             if with_data:
-                inner.given = []
-                if (given := stack[-1].given) is not None:
-                    given.append((spelt, inner))
+                stack[-1].items.append((original_key, inner))
             stack.append(inner)
             key = None
             if len(stack) > limits.NESTING:
@@ -121,8 +119,8 @@ def _parse(document: Document) -> _GmlList:
         else:
             if is_string := token[0] == '"':
                 token = _ENTITY.sub(lambda entity: html.unescape(entity[0]), token[1:-1]).strip()
-            if with_data and (given := stack[-1].given) is not None:
-                given.append((spelt, token if is_string else typed_number(token)))
+            if with_data:
+                stack[-1].items.append((original_key, token if is_string else typed_number(token)))
             values = stack[-1].values
             if key not in values:
                 values[key] = token

@@ -79,7 +79,7 @@ def is_node_link(value: Any) -> bool:
 
 
 def node_id(value: Any, where: str, culprit: object) -> str:
-    """An id as the text formats would spell it, so that 1 and "1" are one node and [0, 1] is (0, 1)."""
+    """An id as the text formats would write it, so that 1 and "1" are one node and [0, 1] is (0, 1)."""
     if isinstance(value, list) and value:
         return str(tuple(value))
     if isinstance(value, float) and value.is_integer():  # JSON has one kind of number

@@ -10,7 +10,7 @@ from ..model import BadTopology
 from ..parsed import ParsedGraph
 from ..tables.candidate import Candidate
 from ..tables.cells import Row
-from ..tables.matrix_shape import WORDS, MatrixShape, assumed_shape, clean_matrix, evident_shape
+from ..tables.matrix_shape import WORDS, assumed_shape, clean_matrix, evident_shape
 from ..values import is_number, is_zero
 
 
@@ -36,12 +36,12 @@ def read(document: Document, candidate: Candidate) -> ParsedGraph:
         size = f"{counted(len(body), 'row')} and {counted(len(columns), 'column')}"
         raise BadTopology(f"an adjacency matrix must be square, but this has {size}.", rows.lines[-1])
 
+    short_rows_allowed = _allows_short_rows(body[0][shape.beside :], rows.delimiter)
     for node, row, line in zip(beside or columns, body, lines, strict=True):
         values = row[shape.beside :]
         if node not in parsed.nodes:
             raise BadTopology(f"the row {quoted(node)} has no column of that name.", line)
-        # Between delimiters, the last cells may be blank. Between spaces, only a triangle has short rows.
-        if len(values) > len(columns) or (len(values) < len(columns) and _short(rows.delimiter, body, shape)):
+        if len(values) > len(columns) or (len(values) < len(columns) and not short_rows_allowed):
             raise BadTopology(f"this row has {counted(len(values), 'value')}, not {len(columns):,}.", line)
         for other, value in zip(columns, values, strict=False):
             if value != "0" and _is_edge(value, line):
@@ -53,11 +53,9 @@ def read(document: Document, candidate: Candidate) -> ParsedGraph:
     return parsed
 
 
-def _short(delimiter: str, body: list[Row], shape: MatrixShape) -> bool:
-    """A short row is an error if the first rows are full and spell out their zeros."""
-    first = body[0][shape.beside :]
-    triangle = len(first) <= 1
-    return not triangle and (delimiter == " " or ("0" in first and "" not in first))
+def _allows_short_rows(first: Row, delimiter: str) -> bool:
+    """True for a triangular matrix, and for one that may write a blank cell instead of 0."""
+    return len(first) <= 1 or (delimiter != " " and ("" in first or "0" not in first))
 
 
 def _is_edge(value: str, line: int) -> bool:

@@ -14,7 +14,7 @@ _LABELS = ("nodes", "labels", "names")
 
 def parse(value: Any, kind: str | None, with_data: bool) -> ParsedGraph | None:
     """None if it is something else, such as a list of edges."""
-    rows, labels = _found(value)
+    rows, labels = _rows_and_labels(value)
     if not rows or kind == "edgelist":
         return None
     bare = rows is value
@@ -51,7 +51,7 @@ def _ints(rows: list[list[Any]]) -> list[list[int]]:
     return [[x for x in row if type(x) is int] for row in rows]
 
 
-def _found(value: Any) -> tuple[list[list[Any]], list[Any] | None]:
+def _rows_and_labels(value: Any) -> tuple[list[list[Any]], list[Any] | None]:
     """The lists, bare or under a usual key, and the nodes' names if there are any."""
     rows, labels = value, None
     if isinstance(value, dict):
@@ -59,13 +59,13 @@ def _found(value: Any) -> tuple[list[list[Any]], list[Any] | None]:
             return [], None
         rows = next((value[key] for key in _LISTS if key in value), None)
         labels = next((value[key] for key in _LABELS if isinstance(value.get(key), list)), None)
-        if rows is None and _is_matrix([*value.values()]) and not _names_keys(value):
+        if rows is None and _is_matrix([*value.values()]) and not _has_source_key(value):
             rows, labels = [*value.values()], [*value]
     nested = isinstance(rows, list) and all(isinstance(row, list) for row in rows)
     return rows if nested else [], labels
 
 
-def _names_keys(value: dict[str, Any]) -> bool:
+def _has_source_key(value: dict[str, Any]) -> bool:
     """Columns, such as source, target and weight, may be square by chance."""
     return not {"source", "from", "src"}.isdisjoint(map(str.lower, value))
 
@@ -129,7 +129,7 @@ def _matrix(rows: list[list[Any]], nodes: list[str], parsed: ParsedGraph, with_d
             if weight and abs(weight) < float("inf"):
                 parsed.ends += node, other
                 if with_data:
-                    parsed.describe_edge({"weight": +weight})
+                    parsed.describe_edge({"weight": 1 if weight is True else weight})
                 if weight < 0:
                     parsed.note_once("Read negative values as edges", weight)
     return parsed

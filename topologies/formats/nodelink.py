@@ -53,7 +53,7 @@ def _edges(data: dict[str, Any], parsed: ParsedGraph, options: ReadOptions) -> l
                 if edge[2:]:
                     parsed.note_once("Read lists of three as two ends and a weight", edge)
             elif isinstance(edge, list):
-                raise JsonShapeError(f"{where} is not an edge: {quote_all(edge)}.", culprit)
+                raise JsonShapeError(f"{where} is not an edge: {quoted(edge)}.", culprit)
             else:
                 record = _record(edge) if isinstance(edge, dict) else {}
                 if not (pair := next((p for p in pairs if p[0] in record and p[1] in record), None)):
@@ -170,7 +170,7 @@ def _adjacency(lists: list[Any], ids: list[str], parsed: ParsedGraph, with_data:
 
 
 def _data(item: Any, without: tuple[str, ...]) -> dict[str, Any]:
-    """An item's attributes, as they are spelt."""
+    """An item's attributes, with the keys in their original case."""
     found: dict[str, Any] = {}
     for key, value in item.items() if isinstance(item, dict) else ():
         found |= value if key.lower() in ("data", "attributes") and isinstance(value, dict) else {key: value}

@@ -37,8 +37,8 @@ def read(document: Document, kind: str | None = None, given: bool = False) -> Pa
             raise rejection
         parsed = _parse(document, best)
     except BadTopology as error:
-        unnamed = allowed < math.inf and not isinstance(error, NoNetwork)
-        if unnamed and (not candidates or _is_poor(candidates[0])):
+        unexplained = allowed < math.inf and not isinstance(error, NoNetwork)
+        if unexplained and (not candidates or _is_poor(candidates[0])):
             unsupported.refuse_text(document)
         error.hints += ranking.hints_for(candidates)
         raise

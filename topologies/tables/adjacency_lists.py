@@ -37,7 +37,7 @@ def adjacency_candidate(rows: Rows, header: bool | None, separators: str, of_edg
     if arcs and not whole and own is None:
         penalties += id_penalties(heads, tails, "" if colons else separators, True)
         # Settings are "key: value" too. In an adjacency list, neighbors repeat or all ids have one shape.
-        uniform = len({*map(shape, heads.few + tails.few)}) == 1 and (colons or not even)
+        uniform = len({*map(shape, heads.examples + tails.examples)}) == 1 and (colons or not even)
         again = colons and len(tails.cells) > 1.5 * max(len(lists), len(tails.values))
         known = uniform or again or tails.share(heads.values.__contains__) >= 0.5
         known = known and (colons or not _hold_edge_data(lists))
@@ -94,12 +94,12 @@ def _without_colons(cells: list[Row]) -> list[Row]:
     heads = {row[0] for row in lists}
     if any(len(row) > 2 for row in lists) or all(row[-1] in heads for row in lists):
         return lists
-    parted = [[row[0], *re.findall(r"[^\s,;|\[\]']+", "".join(row[1:]))] for row in lists]
-    if all(cell in heads for row in parted for cell in row):
-        return parted
-    parted = [[row[0], *filter(None, re.split(r"\s*[,;|]\s*", "".join(row[1:])))] for row in lists]
-    listing = any(row[2:] and not heads.isdisjoint(row[1:]) for row in parted)
-    return parted if listing and not re.search("[,;|]", "".join(heads)) else lists
+    split = [[row[0], *re.findall(r"[^\s,;|\[\]']+", "".join(row[1:]))] for row in lists]
+    if all(cell in heads for row in split for cell in row):
+        return split
+    split = [[row[0], *filter(None, re.split(r"\s*[,;|]\s*", "".join(row[1:])))] for row in lists]
+    listing = any(row[2:] and not heads.isdisjoint(row[1:]) for row in split)
+    return split if listing and not re.search("[,;|]", "".join(heads)) else lists
 
 
 def _own_header(rows: Rows) -> int | None:

@@ -7,7 +7,7 @@ from itertools import islice
 
 from ..values import is_number, value_of
 from .candidate import NODE_TABLE, Penalty
-from .cells import Pair, Row
+from .cells import Pair, Row, cell_at
 
 _TEXT_FRAGMENT = re.compile(  # punctuation, an open ending, a setting, one bracket, or numbers
     r"[!-/:-@\[-`{-~]+|.*([,;\\]|(?<!:):)|.*( =|= |[{}]).*|[^()]*[()][^()]*|[^][]*[][][^][]*|\d+( +[\d.]+)+"
@@ -26,10 +26,10 @@ class ColumnSample:
         """`cells` may be a sample from the `whole` column, which is `scale` times as long."""
         self.cells, self.whole, self.scale = cells, whole, scale
         self.values = dict.fromkeys(filter(None, cells)).keys()
-        self.few = [cell[:200] for cell in islice(self.values, 0, None, len(self.values) // 300 + 1)]
-        self.numbers = [*map(value_of, self.few)] if all(map(is_number, self.few)) else []
+        self.examples = [cell[:200] for cell in islice(self.values, 0, None, len(self.values) // 300 + 1)]
+        self.numbers = [*map(value_of, self.examples)] if all(map(is_number, self.examples)) else []
         self.fractions = self.share(lambda cell: is_number(cell) and not value_of(cell).is_integer())
-        self.outlines = {re.sub(r"\w+", "w", cell) for cell in self.few}
+        self.punctuation = {re.sub(r"\w+", "w", cell) for cell in self.examples}
         counting = ([*map(str, range(base, base + len(cells[:1000])))] for base in (0, 1))
         self.is_row_number = len(cells) > 2 and cells[:1000] in counting
 
@@ -40,7 +40,7 @@ class ColumnSample:
         return len(self.values) > most and (self.scale == 1 or len(set(self.whole)) > most * self.scale)
 
     def share(self, test: Callable[[str], object]) -> float:
-        return sum(map(bool, map(test, self.few))) / max(1, len(self.few))
+        return sum(map(bool, map(test, self.examples))) / max(1, len(self.examples))
 
 
 def overlap(u: ColumnSample, v: ColumnSample) -> float:
@@ -57,7 +57,7 @@ def is_tree(rows: list[Row], ends: Pair) -> bool:
     if all(row[max(ends) :] and row[ends[0]] and row[ends[1]] for row in rows):
         return False
     # pandas writes 7.0 in a column that has a blank.
-    cells = [["".join(row[end : end + 1]).removesuffix(".0") for row in rows] for end in ends]
+    cells = [[cell_at(row, end).removesuffix(".0") for row in rows] for end in ends]
     nodes, parents = cells[::-1] if "" in cells[0] else cells
     children: dict[str, Row] = {}
     for node, parent in zip(nodes, parents, strict=True):
@@ -70,15 +70,17 @@ def is_tree(rows: list[Row], ends: Pair) -> bool:
 
 def similarity(u: ColumnSample, v: ColumnSample) -> tuple[float, float]:
     """How similar the ids of two columns are, and how much of that could be chance, as with small numbers."""
-    kin = overlap(u, v) + 0.2 * (fill_a_range(u, v) if u.numbers else _alike(u, v))
-    return kin, (0.4 if u.numbers else 0) + (2 if u.numbers else 0.3) / (1 + len(u.values & v.values))
+    score = overlap(u, v) + 0.2 * (fill_a_range(u, v) if u.numbers else _alike(u, v))
+    return score, (0.4 if u.numbers else 0) + (2 if u.numbers else 0.3) / (1 + len(u.values & v.values))
 
 
 def _alike(u: ColumnSample, v: ColumnSample) -> bool:
     if u.numbers and v.numbers:
         return fill_a_range(u, v) or (min(u.numbers) < max(v.numbers) and min(v.numbers) < max(u.numbers))
-    ours, theirs = set(map(shape, u.few)), set(map(shape, v.few))
-    addresses = u.outlines == v.outlines and bool(re.search("[@/.:=-]", "".join(u.outlines)))  # as w@w.w
+    ours, theirs = set(map(shape, u.examples)), set(map(shape, v.examples))
+    addresses = u.punctuation == v.punctuation and bool(
+        re.search("[@/.:=-]", "".join(u.punctuation))
+    )  # as w@w.w
     return addresses or 2 * len(ours & theirs) >= len(ours | theirs)
 
 
@@ -109,9 +111,9 @@ def id_penalties(u: ColumnSample, v: ColumnSample, separators: str, records: boo
     mixed = bool(u.numbers) != bool(v.numbers)
     if len(u.values) == len(v.values) == len(set(zip(u.cells, v.cells, strict=False))):
         if records or mixed:  # each id has its own name or value
-            unlike = mixed or u.outlines.isdisjoint(v.outlines)
+            unlike = mixed or u.punctuation.isdisjoint(v.punctuation)
             yield min(2.5 + len(u.values) / 2, 7) + 2 * unlike, NODE_TABLE
     elif records or (v.numbers and u.share(_BEFORE_DECIMAL_COMMA.fullmatch) == 1):
-        numbered = len(set(map(shape, u.few + v.few))) == 2  # such as hosts on switches
+        numbered = len(set(map(shape, u.examples + v.examples))) == 2  # such as hosts on switches
         categories = u.unique and (mixed or (len(v.values) > 1 and len(u.values) > 5 and not numbered))
         yield 2 + 1.5 * keyed + 3 * (categories or (mixed and (v.unique or len(v.values) == 1))), NODE_TABLE

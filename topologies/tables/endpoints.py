@@ -10,7 +10,7 @@ from ..messages import quote_all, quoted
 from ..model import BadTopology
 from ..values import is_number
 from .candidate import NODE_TABLE, Candidate, Penalty, Preamble
-from .cells import Pair, Row
+from .cells import Pair, Row, cell_at
 from .column_names import (
     is_data,
     is_generic,
@@ -49,7 +49,7 @@ class TableSample:
         self.step = 1 + len(rest) // 5000
         self.rows = [row for row in first + rest[:: -self.step] if row != self.header] or [[""]]
         self.widths = set(map(len, self.rows))
-        self.columns: list[ColumnSample] = []
+        self.columns: list[ColumnSample] = []  # `column` reads it
         self.columns = [*map(self.column, range(max(2, min(max(self.widths), 30))))]
         half_named = sorted(one_named_end(self.header), key=lambda pair: -overlap(*map(self.column, pair)))
         self.named = named_ends(self.header) or half_named
@@ -58,7 +58,7 @@ class TableSample:
         if i < len(self.columns):
             return self.columns[i]
         whole = (row[i] for row in self.whole.cells if i < len(row))
-        return ColumnSample([row[i] if i < len(row) else "" for row in self.rows], whole, self.step)
+        return ColumnSample([cell_at(row, i) for row in self.rows], whole, self.step)
 
     def candidates(self, wanted: tuple[str, str] | None, separators: str) -> Iterator[Candidate]:
         usual, *others = self._pairs(wanted)
@@ -69,7 +69,7 @@ class TableSample:
         for pair in (usual, *others):
             u, v = map(self.column, pair)
             similar = None if declared else similarity(u, v)
-            prior, repeats = 2.0 * u.outlines.isdisjoint(v.outlines), self._loops_and_repeats(pair)
+            prior, repeats = 2.0 * u.punctuation.isdisjoint(v.punctuation), self._loops_and_repeats(pair)
             if similar and pair != usual and (not similar[0] or repeats > self._loops_and_repeats(usual)):
                 continue
             if similar and self.columns[2:]:
@@ -162,7 +162,7 @@ class TableSample:
         yield 3.5 * keyed, NODE_TABLE
         if not self.named and overlap(u, v) < 0.1 and u.fractions and v.fractions:  # v may be a weight
             yield 5 * any(c.fractions and len(c.values) < 0.8 * len(v.values) for c in rest), NODE_TABLE
-        bits = len(rows) > 2 and {x for column in self.columns[1:] for x in column.few} == {"0", "1"}
+        bits = len(rows) > 2 and {x for column in self.columns[1:] for x in column.examples} == {"0", "1"}
         yield 9 * (bits and bool(header or rest[1:])), "it looks like a matrix without matching labels"
         if not header:
             whole = [c.share(ids.__contains__) for c in rest if c.numbers and not c.fractions]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from ..messages import quote_all
 from ..model import BadTopology
 from ..values import is_number, is_zero
-from .cells import TOP_ROWS, Row
+from .cells import TOP_ROWS, Row, cell_at
 
 # As spreadsheets write them in English, German, French, Spanish, Italian and Dutch.
 _TRUE = {"1", "true", "wahr", "vrai", "verdadero", "vero", "waar"}
@@ -24,7 +24,7 @@ class MatrixShape:
 
 
 def clean_matrix(cells: list[Row], notes: list[str]) -> list[Row]:
-    """A sheet without its totals, and with its columns' labels spelt as its rows' are."""
+    """The table without its totals, and with each column label written like the matching row label."""
     top = next((i for i, row in enumerate(cells[:TOP_ROWS]) if len(row) > 3), None)
     if top is None or not top + 2 < len(cells) <= top + len(cells[top]) + 1:
         return cells
@@ -52,18 +52,18 @@ def _rearranged(cells: list[Row], notes: list[str]) -> list[Row]:
         return cells
     named = set(first)
     for j in range(len(first)):
-        if first[j] in (heads := {row[j] if j < len(row) else "" for row in cells[1:]}):
+        if first[j] in (heads := {cell_at(row, j) for row in cells[1:]}):
             continue
         if len(heads) == size and heads <= named:
             others = [i for i, name in enumerate(first) if i != j and name not in heads]
             # A column of numbers without its row means that the row was lost.
-            if any(is_number(cell) for row in cells[1:] for i in others for cell in row[i : i + 1]):
+            if any(is_number(cell_at(row, i)) for row in cells[1:] for i in others):
                 others = []
             order = [j, *(i for i in range(len(first)) if i != j and i not in others)]
             if order != list(range(len(first))):
                 if others:
                     notes.append(f"Ignored the columns of text {quote_all([first[i] for i in others])}.")
-                return [[row[i] if i < len(row) else "" for i in order] for row in cells]
+                return [[cell_at(row, i) for i in order] for row in cells]
             break
     return cells
 

@@ -10,7 +10,7 @@ from ..messages import option_text, quote_all
 from ..model import BadTopology, Hint, NoNetwork
 from .adjacency_lists import adjacency_candidate, lists_in
 from .candidate import ACCEPTABLE, MARGIN, NODE_TABLE, PLAUSIBLE, Candidate, Preamble
-from .cells import TOP_ROWS, Row
+from .cells import TOP_ROWS, Row, cell_at
 from .endpoints import TableSample
 from .headers import preambles
 from .matrix_shape import clean_matrix, evident_shape
@@ -76,7 +76,7 @@ def _first_rows(candidate: Candidate) -> list[Row]:
     rows, start = candidate.rows, candidate.preamble.start
     if candidate.kind == "adjlist":
         return lists_in(rows, start)[0][:1000]
-    return [["".join(row[i : i + 1]) for i in candidate.ends] for row in rows.cells[start : start + 1000]]
+    return [[cell_at(row, i) for i in candidate.ends] for row in rows.cells[start : start + 1000]]
 
 
 def rejection(candidates: list[Candidate], allowed: float) -> BadTopology | None:

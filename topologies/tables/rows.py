@@ -25,7 +25,7 @@ _SPECIAL = re.compile(r"""["'({#“]""")
 # A # with a space behind it starts a comment, unlike a hashtag.
 _WORD = re.compile(r"""(?:"([^"]*)"|'([^']*)'|“([^“”]*)”|(\([^()]*\)))(?!\S)|(\{.*)|#(?![^\s#]).*|(\S+)""")
 _WRAPPED = re.compile(r'^"(.*)"$', re.M)
-_HINT = re.compile(r'\s*"?sep=(.)"?[^\w\n]*\n', re.I)  # Excel's
+_SEP_LINE = re.compile(r'\s*"?sep=(.)"?[^\w\n]*\n', re.I)  # Excel's way to name the separator
 _csv = partial(csv.reader, skipinitialspace=True)
 
 
@@ -53,8 +53,8 @@ class Rows:
 
 
 def split_rows(text: str, delimiter: str) -> Rows:
-    if hint := _HINT.match(text):
-        text = "\n" * hint[0].count("\n") + text[hint.end() :]
+    if declared := _SEP_LINE.match(text):
+        text = "\n" * declared[0].count("\n") + text[declared.end() :]
     rows = Rows(delimiter)
     if rows.delimiter == " ":
         _split_words(text, rows)
@@ -63,14 +63,14 @@ def split_rows(text: str, delimiter: str) -> Rows:
     if not rows.cells:
         raise BadTopology("it holds only comments or empty rows, and no edges.")
     if all(len(row) == 1 for row in rows.cells) and text.startswith('"'):
-        # CSV that a spreadsheet of another locale note for one column, and saved again.
+        # A spreadsheet that expects another separator reads a row as one cell, and saves it in quotes.
         inner = _WRAPPED.sub(lambda line: line[1].replace('""', '"'), text)
         if inner != text and (found := separators(inner, None)[0]) != " ":
             rows = split_rows(inner, found)
             rows.notes.append("Removed the quotes around each whole row.")
             return rows
     clean_up(rows.cells, rows.lines, rows.delimiter, text)
-    below = [(n, line) for n, line in rows.comments if n > rows.lines[0] or _named(rows)]
+    below = [(n, line) for n, line in rows.comments if n > rows.lines[0] or _has_text_ids(rows)]
     if like := [n for n, line in below if _like_a_row(line, rows)]:
         note = f"Skipped {counted(len(like), 'comment')} shaped like edges, from line {like[0]}."
         rows.notes.append(f"{note} Quote an id that starts with # or %.")
@@ -88,8 +88,10 @@ def split_line(line: str, delimiter: str) -> Row:
 
 def separators(text: str, given: str | None) -> str:
     """The characters that split a fair share of the lines, the most likely first."""
-    if given or (hint := _HINT.match(text)):
-        return given or (hint[1] if hint else "")
+    if given:
+        return given
+    if declared := _SEP_LINE.match(text):
+        return declared[1]
     lines = [line.strip() for line in islice(io.StringIO(text[: 2**22]), 5000) if line.strip()]
     sample = [line for line in lines if not line.startswith(_COMMENTS)][:200] or lines[:200]
     sample = [re.sub(r'"[^"]*"|(?<= )\{.*| # .*', "q", line) for line in sample]
@@ -120,7 +122,7 @@ def _split_words(text: str, rows: Rows) -> None:
         lines.append(number)
 
 
-def _named(rows: Rows) -> bool:
+def _has_text_ids(rows: Rows) -> bool:
     return not is_number(rows.cells[-1][0])
 
 
@@ -136,7 +138,8 @@ def _split_delimited(text: str, rows: Rows) -> None:
     _parse(lines, rows)
     # Ids may be hashtags, so "#" is sure to start a comment only where the ids are numbers.
     if rows.cells:
-        data = [c for c in comments if SHEET_ERROR.match(c[1]) or (_named(rows) and _like_a_row(c[1], rows))]
+        text_ids = _has_text_ids(rows)
+        data = [c for c in comments if SHEET_ERROR.match(c[1]) or (text_ids and _like_a_row(c[1], rows))]
     else:
         data = [(n, line) for n, line in comments if line[1:2].isalnum() and rows.delimiter in line]
     if data:
