@@ -1,10 +1,11 @@
-"""Graphs in a form that a test can spell out and compare."""
+"""Helpers that check what a reader returned: its graph, its notes and its hints."""
 
 import ast
+import csv
 import re
 
 
-def spelt(graph):
+def as_text(graph):
     """Such as "a-b b-c d": the edges and then the isolated nodes, sorted."""
     edges = sorted(sorted(edge) for edge in graph.edges())
     lone = sorted(node for node in graph if not graph[node])
@@ -13,6 +14,14 @@ def spelt(graph):
 
 def noted(topology, words):
     return any(words in note for note in topology.notes)
+
+
+def expected_rows(folder):
+    """The rows of expected.tsv, which lists a folder's sample files."""
+    with (folder / "expected.tsv").open(encoding="utf-8") as file:
+        rows = list(csv.DictReader(file, delimiter="\t", quoting=csv.QUOTE_NONE))
+    assert rows
+    return rows
 
 
 def suggested(error):

@@ -29,18 +29,28 @@ def symmetric(heard):
     return all(v in heard[u] for v in heard for u in heard[v])
 
 
+def i_tree(links, root, i):
+    """The nodes of the root's tree after i iterations."""
+    return i_tree(links, root, i - 1) | i_tree(links, links[root][i - 1], i - 1) if i else {root}
+
+
+def choice_from(picks):
+    """An arbitrary rule for choosing links, made from a list of numbers."""
+    return lambda node, unheard: unheard[picks[(node.uid + len(node.links)) % len(picks)] % len(unheard)]
+
+
 def random_graphs(count, most=40):
     """Sparse, dense, tree-like and regular graphs, with their labels shuffled."""
     for seed in range(count):
-        dice = random.Random(seed)
-        n = dice.randint(2, most)
+        rng = random.Random(seed)
+        n = rng.randint(2, most)
         graph = [
-            nx.gnp_random_graph(n, dice.uniform(0.5, 4) / n, seed),
-            nx.gnp_random_graph(n, dice.random(), seed),
+            nx.gnp_random_graph(n, rng.uniform(0.5, 4) / n, seed),
+            nx.gnp_random_graph(n, rng.random(), seed),
             nx.random_labeled_tree(n, seed=seed),
             nx.random_regular_graph(3, n + 2 + n % 2, seed),
         ][seed % 4]
-        yield nx.relabel_nodes(graph, dict(zip(graph, dice.sample(list(graph), len(graph)), strict=True)))
+        yield nx.relabel_nodes(graph, dict(zip(graph, rng.sample(list(graph), len(graph)), strict=True)))
 
 
 def exchange(sets, links, slots, silent=()):
@@ -164,8 +174,8 @@ def run_local(graph, program, seed, **parameters):
             return (yield self.message)
 
     def view(v):
-        dice = random.Random(f"{seed}:{v}")
-        return SimpleNamespace(uid=v, neighbors=tuple(sorted(graph[v])), random=dice, step=Step)
+        rng = random.Random(f"{seed}:{v}")
+        return SimpleNamespace(uid=v, neighbors=tuple(sorted(graph[v])), random=rng, step=Step)
 
     running = {v: program(view(v), **parameters) for v in graph}
     inboxes, outputs, steps = dict.fromkeys(graph), {}, -1

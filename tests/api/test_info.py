@@ -38,7 +38,7 @@ def test_the_table_shows_format_counts_and_notes():
         assert words in shown
 
 
-def test_labels_cannot_steer_the_terminal():
+def test_control_characters_in_labels_are_escaped():
     result = info("-", input='{"\\u001b[2J{x}": ["[bold]\\ud800"]}')
     assert result.exit_code == 0
     assert "\x1b" not in result.output

@@ -6,7 +6,8 @@ import tarfile
 import zipfile
 
 import pytest
-from graph_text import noted, spelt, suggested
+from graph_text import as_text, noted, suggested
+from table_layouts import workbook
 
 from rumormill.topologies import limits
 
@@ -26,17 +27,6 @@ def tarred(files, mode="w:bz2"):
             member = tarfile.TarInfo(name)
             member.size = len(text.encode())
             archive.addfile(member, io.BytesIO(text.encode()))
-    return data.getvalue()
-
-
-def workbook(**sheets):
-    book, data = pytest.importorskip("openpyxl").Workbook(), io.BytesIO()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(data)
     return data.getvalue()
 
 
@@ -61,7 +51,7 @@ def workbook(**sheets):
     ],
 )
 def test_the_one_graph_in_an_archive_opens(read, tmp_path, pack, files):
-    assert spelt(read(pack(files), "download").graph) == "1-2 2-3"
+    assert as_text(read(pack(files), "download").graph) == "1-2 2-3"
     assert [path.name for path in tmp_path.iterdir()] == ["download"]
 
 
@@ -71,12 +61,12 @@ def test_of_several_graphs_one_is_picked(read, refusal, pack):
     message = refusal(data)
     assert "3 files that could be the network: 'd/a.txt', 'd/b.gml', 'd/c.txt'" in message
     assert suggested(message) == [{"member": "d/a.txt"}, {"member": "d/c.txt"}]
-    assert spelt(read(data, member="C.txt").graph) == "5-6"
+    assert as_text(read(data, member="C.txt").graph) == "5-6"
     assert "'d/b.gml', line 1: the file ends" in refusal(data, member="b.gml")
     assert "Did you mean 'd/a.txt'?" in refusal(data, member="d/a.text")
 
 
-def test_a_broken_graph_is_not_passed_over_for_another_file(refusal):
+def test_a_broken_graph_is_not_skipped_in_favor_of_another_file(refusal):
     assert "2 files" in refusal(zipped({"edges.txt": "1 2\n2 3\n3", "labels.txt": "1 2\n2 1\n"}))
 
 
@@ -109,14 +99,14 @@ def test_a_sheet_is_read_as_a_table(read, refusal):
 def test_of_several_sheets_one_is_picked(read, refusal):
     data = workbook(May=[[1, 2]], June=[[None, "a", "b"], ["a", 0, 1], ["b", 1, 0]], July=[["1;2"], ["2;3"]])
     assert "3 sheets" in refusal(data)
-    assert [spelt(read(data, member=name).graph) for name in ("may", "June", "July")] == [
+    assert [as_text(read(data, member=name).graph) for name in ("may", "June", "July")] == [
         "1-2",
         "a-b",
         "1-2 2-3",
     ]
 
 
-def test_a_workbook_names_its_extra_and_its_faults(refusal, monkeypatch):
+def test_a_damaged_workbook_and_a_missing_openpyxl_are_reported(refusal, monkeypatch):
     data = workbook(A=[[1, 2]])
     assert "workbook is damaged" in refusal(zipped({"xl/workbook.xml": "<a>"}))
     assert "entities" in refusal(zipped({"xl/workbook.xml": "<!DOCTYPE a [<!ENTITY b 'c'>]><a/>"}))

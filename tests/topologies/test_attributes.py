@@ -101,7 +101,7 @@ def test_an_attribute_is_typed_as_a_whole(read, cells, values):
     assert weights(read(text, attributes=True).graph, "w") == values
 
 
-def test_a_comma_that_could_mark_thousands_is_asked_about(read, refusal):
+def test_a_comma_that_could_mark_thousands_needs_the_decimal_option(read, refusal):
     text = 'from,to,weight\na,b,"1,234"\nb,c,950\n'
     assert "could be 1.234 or 1234" in refusal(text, attributes=True)
     assert weights(read(text, attributes=True, decimal="point").graph) == [1234, 950]
@@ -110,7 +110,7 @@ def test_a_comma_that_could_mark_thousands_is_asked_about(read, refusal):
 
 
 @pytest.mark.parametrize("kind", ["file", nx.MultiGraph, nx.DiGraph])
-def test_merged_edges_that_differ_are_never_settled_in_silence(tmp_path, kind):
+def test_merged_edges_that_differ_give_an_error_or_a_note(tmp_path, kind):
     source = tmp_path / "a.txt"
     source.write_text("1 2 5\n2 1 3\n2 3 1\n3 2 1\n")
     if kind != "file":
@@ -124,18 +124,18 @@ def test_merged_edges_that_differ_are_never_settled_in_silence(tmp_path, kind):
         assert noted(topology, f"Kept the {rule}")
 
 
-def test_only_what_is_named_is_kept_and_what_lacks_is_noted(read):
+def test_only_what_is_named_is_kept_and_a_missing_name_is_noted(read):
     topology = read("from,to,km,toll\na,b,1,2\n", attributes=["km", "w"])
     assert topology.graph.edges["a", "b"] == {"km": 1}
     assert noted(topology, "no attribute 'w'. The file has 'km', 'toll'")
 
 
-def test_families_keep_theirs():
+def test_families_keep_their_attributes():
     graph = rm.load("karate", attributes=["weight", "club", "absent"])
     assert (graph.nodes[0]["club"], graph.edges[0, 1]["weight"]) == ("Mr. Hi", 4)
     assert len(rm.load("path:3", attributes=True)) == 3
 
 
-def test_info_lists_them():
+def test_info_lists_the_attributes():
     shown = CliRunner().invoke(main, ["info", "-", "--attributes"], input="from,to,km\na,b,1\nb,c,\n").output
     assert "edge data   km (on 1)" in shown

@@ -3,7 +3,7 @@ import math
 
 import networkx as nx
 import pytest
-from graph_text import noted, spelt
+from graph_text import as_text, noted
 
 import rumormill as rm
 from rumormill.planning.loading import resolve
@@ -41,11 +41,11 @@ def in_order(graph):
     ],
 )
 def test_a_family_is_the_graph_it_names(spec, expected):
-    assert spelt(rm.load(spec)) == spelt(expected)
+    assert as_text(rm.load(spec)) == as_text(expected)
 
 
 @pytest.mark.parametrize("spec", EXAMPLES)
-def test_a_family_is_simple_numbered_and_as_large_as_foretold(spec):
+def test_a_family_is_simple_numbered_and_of_the_predicted_size(spec):
     topology, parsed = resolve(spec), families.parse(spec)
     graph = topology.graph
     nodes, edges = families.FAMILIES[parsed.name].size(*parsed.values)
@@ -57,8 +57,8 @@ def test_a_family_is_simple_numbered_and_as_large_as_foretold(spec):
 
 @pytest.mark.parametrize("spec", RANDOM)
 def test_a_spec_fixes_a_random_graph_and_a_seed_picks_another(spec):
-    assert spelt(rm.load(spec)) == spelt(rm.load(spec)) == spelt(rm.load(spec + ",seed=0"))
-    assert spelt(rm.load(spec)) != spelt(rm.load(spec + ", seed=1"))
+    assert as_text(rm.load(spec)) == as_text(rm.load(spec)) == as_text(rm.load(spec + ",seed=0"))
+    assert as_text(rm.load(spec)) != as_text(rm.load(spec + ", seed=1"))
 
 
 def test_random_families_have_their_properties():

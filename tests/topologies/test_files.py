@@ -6,11 +6,10 @@ import gzip
 import io
 import lzma
 import pickle
-import subprocess
 import sys
 
 import pytest
-from graph_text import spelt
+from graph_text import as_text
 
 import rumormill as rm
 
@@ -18,23 +17,23 @@ TEXT, GRAPH = "from,to\nZürich,Genève\nGenève,Š€\n", "Genève-Zürich Gen�
 
 
 @pytest.mark.parametrize(("suffix", "packer"), [(".gz", gzip), (".BZ2", bz2), (".xz", lzma)])
-def test_packed_files(read, refusal, suffix, packer):
+def test_compressed_files(read, refusal, suffix, packer):
     packed = packer.compress(b"1 2 3\n")
-    assert spelt(read(packed, "a.adjlist" + suffix).graph) == "1-2 1-3"
-    assert spelt(read(packer.compress(TEXT.encode("utf-16")), "no-suffix").graph) == GRAPH
+    assert as_text(read(packed, "a.adjlist" + suffix).graph) == "1-2 1-3"
+    assert as_text(read(packer.compress(TEXT.encode("utf-16")), "no-suffix").graph) == GRAPH
     assert "cut off" in refusal(packed[:-5])
     assert "damaged" in refusal(packed[:14] + bytes(byte ^ 85 for byte in packed[14:]))
 
 
 def test_standard_input(monkeypatch):
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(gzip.compress(TEXT.encode()))))
-    assert spelt(rm.load("-")) == GRAPH
+    assert as_text(rm.load("-")) == GRAPH
     monkeypatch.setattr(sys, "stdin", io.StringIO(""))
     with pytest.raises(rm.TopologyError, match="standard input: it is empty"):
         rm.load("-")
 
 
-def test_what_is_no_network_is_named(refusal):
+def test_binary_and_empty_files_are_identified(refusal):
     assert "pickle" in refusal(pickle.dumps({1: [2]}))
     assert "binary" in refusal(b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR")
     assert "line 2: this is binary" in refusal(b"1 2\n2 3" + bytes(100))
@@ -50,16 +49,7 @@ def test_a_missing_file_or_a_folder(tmp_path):
         rm.load(tmp_path)
 
 
-def test_the_garbage_collector_is_put_back(read, refusal):
+def test_the_garbage_collector_is_enabled_again(read, refusal):
     read("1 2\n")
     refusal("1\n")
     assert gc.isenabled()
-
-
-def test_a_family_runs_without_the_file_readers():
-    code = "import atexit, sys; atexit.register(lambda: print(*sys.modules))\n"
-    code += "from rumormill.cli import main; main(['run', 'karate'])"
-    modules = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
-    assert "rumormill.topologies.families" in modules
-    for reader in ("files", "formats", "tables"):
-        assert f"rumormill.topologies.{reader}" not in modules

@@ -2,7 +2,7 @@ import copy
 
 import networkx as nx
 import pytest
-from graph_text import spelt
+from graph_text import as_text
 
 import rumormill as rm
 from rumormill.planning.loading import resolve
@@ -16,7 +16,7 @@ def test_any_graph_is_made_simple_and_left_unchanged(kind, merged):
     given.add_node(4, label="four")
     before = copy.deepcopy(given)
     graph = rm.load(given)
-    assert (type(graph), spelt(graph), graph.nodes[4]) == (nx.Graph, "1-2 3 4", {"label": "four"})
+    assert (type(graph), as_text(graph), graph.nodes[4]) == (nx.Graph, "1-2 3 4", {"label": "four"})
     notes = " ".join(graph.graph["notes"])
     assert "1 self-loop" in notes
     assert (f"Merged {merged}" in notes) == bool(merged)
@@ -44,6 +44,6 @@ def test_resolve_shares_a_simple_graph_and_load_does_not():
     ("source", "words"),
     [(nx.Graph(), "no nodes"), (7, "not int"), (None, "not NoneType"), ([(1, 2)], "Graph")],
 )
-def test_what_is_no_topology(source, words):
+def test_an_object_that_is_not_a_topology_is_refused(source, words):
     with pytest.raises(rm.TopologyError, match=words):
         rm.load(source)

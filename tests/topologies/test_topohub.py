@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from graph_text import spelt
+from graph_text import as_text
 
 import rumormill as rm
 
@@ -14,7 +14,7 @@ def test_topohub_names():
     graph, theirs = rm.load("topohub:topozoo/Geant2012"), topohub.get("topozoo/Geant2012")
     assert (len(graph), graph.number_of_edges()) == (len(theirs["nodes"]), len(theirs["edges"]))
     assert graph.nodes[0] == {"label": theirs["nodes"][0]["name"], "pos": tuple(theirs["nodes"][0]["pos"])}
-    assert spelt(rm.load("topohub:geant2012")) == spelt(graph)
+    assert as_text(rm.load("topohub:geant2012")) == as_text(graph)
     for name, words in [
         ("topozoo/Gaent2012", "Did you mean 'topozoo/Geant2012'"),
         ("../__init__", "no such"),

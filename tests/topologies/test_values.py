@@ -1,8 +1,6 @@
 """Weights are read correctly or refused."""
 # ruff: noqa: E501 - a sample reads best on one line
 
-import csv
-import io
 import json
 import random
 import re
@@ -10,8 +8,8 @@ from collections import Counter
 
 import networkx as nx
 import pytest
-from graph_text import noted
-from table_layouts import written
+from graph_text import expected_rows, noted
+from table_layouts import table_text, workbook
 
 import rumormill as rm
 
@@ -24,47 +22,39 @@ def values(topology, name="weight"):
     return sorted(weights(topology.graph, name).values())
 
 
-def workbook(rows):
-    book, data = pytest.importorskip("openpyxl").Workbook(), io.BytesIO()
-    for row in rows:
-        book.active.append(row)
-    book.save(data)
-    return data.getvalue()
-
-
-def as_table(chance, graph):
+def as_table(rng, graph):
     """Returns the text, and the options that a user who knows the file could give."""
-    delimiter, mark = chance.choice(" ,;\t|"), chance.choice("..,")
-    grouped = chance.random() < 0.3
+    delimiter, mark = rng.choice(" ,;\t|"), rng.choice("..,")
+    grouped = rng.random() < 0.3
 
     def number(x):
         text = f"{x:,}" if grouped else str(x)
         return text.translate(str.maketrans(".,", ",.")) if mark == "," else text
 
-    names = ["capacity", "toll"][: chance.randint(0, 2)]
-    names.insert(chance.randint(0, len(names)), "weight")
-    gaps = chance.random() < 0.3
+    names = ["capacity", "toll"][: rng.randint(0, 2)]
+    names.insert(rng.randint(0, len(names)), "weight")
+    gaps = rng.random() < 0.3
     rows = [
         [u, v, *(number(w) if x == "weight" else "" if gaps and i == 2 else 70 + i for x in names)]
         for i, (u, v, w) in enumerate(graph.edges(data="weight"))
     ]
-    header = written([["source", "target", *names]], delimiter, True)
-    top = chance.choice([header, f"# {header}", f"# {header}# made in May\n", f"Roads\n\n{header}"])
-    return top + written(rows, delimiter, True), {"decimal": mark}
+    header = table_text([["source", "target", *names]], delimiter)
+    top = rng.choice([header, f"# {header}", f"# {header}# made in May\n", f"Roads\n\n{header}"])
+    return top + table_text(rows, delimiter), {"decimal": mark}
 
 
-def as_metis(chance, graph):
+def as_metis(rng, graph):
     rows = [" ".join(f"{v} {data['weight']}" for v, data in graph[u].items()) for u in sorted(graph)]
     return "\n".join([f"{len(graph)} {graph.number_of_edges()} 1", *rows]), {}
 
 
-def as_matrix(chance, graph):
+def as_matrix(rng, graph):
     rows = [[u, *(graph[u][v]["weight"] if v in graph[u] else 0 for v in graph)] for u in graph]
-    return written([["", *graph], *rows], chance.choice(",;\t"), True), {"decimal": "."}
+    return table_text([["", *graph], *rows], rng.choice(",;\t")), {"decimal": "."}
 
 
 def as_lines(top, line):
-    def write(chance, graph):
+    def write(rng, graph):
         rows = "".join(line.format(*edge) for edge in graph.edges(data="weight"))
         return top.format(n=len(graph), m=graph.number_of_edges()) + rows, {}
 
@@ -78,30 +68,30 @@ WRITERS = [
     as_lines("p sp {n} {m}\n", "a {} {} {}\n"),
     as_lines("%%MatrixMarket matrix coordinate real general\n{n} {n} {m}\n", "{} {} {}\n"),
     as_lines("<NUMBER OF NODES> {n}\n<NUMBER OF LINKS> {m}\n~ a b toll weight ;\n", "{} {} 7 {} ;\n"),
-    lambda _, graph: (workbook([["from", "to", "weight"], *graph.edges(data="weight")]), {}),
+    lambda _, graph: (workbook(A=[["from", "to", "weight"], *graph.edges(data="weight")]), {}),
     lambda _, graph: ("\n".join(nx.generate_gml(graph)), {}),
     lambda _, graph: ("\n".join(nx.generate_graphml(graph)), {}),
     lambda _, graph: ("\n".join(nx.generate_gexf(graph)), {}),
     lambda _, graph: (json.dumps(nx.node_link_data(graph, edges="links")), {}),
 ]
 KINDS = [
-    lambda chance: chance.randint(1, 9),
-    lambda chance: chance.randint(1, 30_000),
-    lambda chance: round(chance.uniform(1, 90), chance.randint(1, 3)),
-    lambda chance: chance.choice([chance.randint(1, 999), chance.randrange(1001, 9999, 2) / 1000]),
+    lambda rng: rng.randint(1, 9),
+    lambda rng: rng.randint(1, 30_000),
+    lambda rng: round(rng.uniform(1, 90), rng.randint(1, 3)),
+    lambda rng: rng.choice([rng.randint(1, 999), rng.randrange(1001, 9999, 2) / 1000]),
 ]
 
 
 def test_weights_in_any_layout_come_back_or_are_refused(read):
     outcomes = Counter()
     for seed in range(400):
-        chance = random.Random(seed)
-        graph = nx.convert_node_labels_to_integers(nx.wheel_graph(chance.randint(5, 9)), 1)
-        kind, write = chance.choice(KINDS), chance.choice(WRITERS)
-        nx.set_edge_attributes(graph, {edge: kind(chance) for edge in graph.edges}, "weight")
-        content, known = write(chance, graph)
+        rng = random.Random(seed)
+        graph = nx.convert_node_labels_to_integers(nx.wheel_graph(rng.randint(5, 9)), 1)
+        kind, write = rng.choice(KINDS), rng.choice(WRITERS)
+        nx.set_edge_attributes(graph, {edge: kind(rng) for edge in graph.edges}, "weight")
+        content, known = write(rng, graph)
         # A format that types its numbers must ignore a wrong decimal mark.
-        options = chance.choice([{}, known or {"decimal": "comma"}]) | {"merge": chance.choice([None, "sum"])}
+        options = rng.choice([{}, known or {"decimal": "comma"}]) | {"merge": rng.choice([None, "sum"])}
         try:
             topology = read(content, attributes=["weight"], **options)
         except rm.TopologyError:
@@ -134,7 +124,7 @@ def test_weights_in_any_layout_come_back_or_are_refused(read):
         ('<gexf><graph><edge source="a" target="b"><attvalues><attvalue for="weight" value="2" end="1"/><attvalue for="weight" value="7" start="1"/></attvalues></edge></graph></gexf>', "several values over time"),
     ],
 )  # fmt: skip
-def test_a_choice_of_weight_is_refused(read, refusal, text, words):
+def test_an_ambiguous_weight_is_refused(read, refusal, text, words):
     assert words in refusal(text, attributes=["weight"])
     assert len(read(text).graph) > 1
 
@@ -150,7 +140,7 @@ def test_a_choice_of_weight_is_refused(read, refusal, text, words):
         ('<gexf><graph><edge source="a" target="b" weight="2.5"/><edge source="b" target="c"/></graph></gexf>', [1, 2.5], "default weight of 1"),
     ],
 )  # fmt: skip
-def test_what_was_chosen_is_noted(read, text, expected, note):
+def test_an_assumption_about_weights_is_noted(read, text, expected, note):
     topology = read(text, attributes=["weight"])
     assert values(topology) == expected
     assert noted(topology, note)
@@ -169,8 +159,8 @@ def test_a_directed_matrix_sums_both_directions(read):
 def test_a_formula_without_a_saved_value_loses_no_edge(read, refusal):
     rows = [["from", "to", "weight"], [1, 2, 5], [2, 3, 6]]
     for row in (["=B3", "=A4+1", "=C3"], ["=B3", 4, 7]):
-        assert "line 4: a formula in this row has no saved value" in refusal(workbook([*rows, row]))
-    assert len(read(workbook([*rows, [3, 4, "=C3"]])).graph) == 4
+        assert "line 4: a formula in this row has no saved value" in refusal(workbook(A=[*rows, row]))
+    assert len(read(workbook(A=[*rows, [3, 4, "=C3"]])).graph) == 4
 
 
 async def own_weights(node):
@@ -196,16 +186,13 @@ def test_only_algorithms_that_need_numbers_refuse_other_weights(weight):
     assert rm.run(graph, own_weights, model="local", weights="w").status == "complete"
 
 
-def test_the_shell_gets_advice_for_the_shell(shell):
+def test_advice_on_the_command_line_names_flags(shell):
     assert "rumormill info FILE --attributes" in shell("run path:3 -a mst --weights km").stderr
 
 
 def test_the_sample_files_give_their_weights_or_are_refused(real_networks):
     pytest.importorskip("openpyxl")
-    with (real_networks / "weights" / "expected.tsv").open(encoding="utf-8") as file:
-        rows = list(csv.DictReader(file, delimiter="\t", quoting=csv.QUOTE_NONE))
-    assert rows
-    for row in rows:
+    for row in expected_rows(real_networks / "weights"):
         path, name = real_networks / "weights" / row["file"], row["attribute"]
         try:
             graph = rm.load(path, attributes=[name], **json.loads(row["options"]))

@@ -39,7 +39,7 @@ async def busy(node):
 def last(node, unheard):
     return unheard[-1]
 
-def rash(round, sender, receiver, message):
+def divide(round, sender, receiver, message):
     return 1 / round
 """
 
@@ -93,7 +93,7 @@ def test_json_is_the_same_run_as_from_python(shell):
         ("algorithms periodic", 0, "--param alpha"),
     ],
 )
-def test_exit_status_and_words(shell, line, status, words):
+def test_exit_status_and_message(shell, line, status, words):
     done = shell(line)
     assert done.exit_code == status
     assert words in done.output
@@ -105,8 +105,8 @@ def test_the_only_traceback_is_the_user_s_own(shell):
     assert (done.exit_code, done.stdout, done.stderr.count('  File "')) == (1, "", 1)
     assert 'mine.py", line 11' in done.stderr
     assert "node 0, round 1" in done.stderr
-    done = shell("run path:2 --fault drop:mine.py:rash")
-    assert (done.exit_code, done.stderr.count('  File "'), "in rash" in done.stderr) == (2, 1, True)
+    done = shell("run path:2 --fault drop:mine.py:divide")
+    assert (done.exit_code, done.stderr.count('  File "'), "in divide" in done.stderr) == (2, 1, True)
 
 
 @pytest.mark.parametrize("command", COMMANDS)
@@ -128,7 +128,7 @@ def test_explain_narrates_each_round(shell):
     assert "failed    0 → 1 and 1 → 0" in text
 
 
-def test_narrating_takes_nothing_from_the_trace(shell):
+def test_explain_leaves_the_trace_complete(shell):
     shell("run path:3 --explain --fault cut:0,1@1..2 --trace t")
     assert rm.read_trace("t")[1].faults == [rm.Cut(0, 1, 1, 2)]
 
@@ -207,9 +207,10 @@ def test_a_long_run_shows_progress_on_a_terminal_and_ctrl_c_ends_it():
     assert b"Traceback" not in shown
 
 
-def test_a_plain_run_imports_nothing_heavy():
+def test_a_run_on_a_family_imports_no_large_library_and_no_file_reader():
     script = "import sys, rumormill.cli as c; c.main(['run', 'karate'], standalone_mode=False)"
     done = subprocess.run([sys.executable, "-X", "importtime", "-c", script], capture_output=True, text=True)
     imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
-    assert "trio" in imported
+    assert imported >= {"trio", "rumormill.topologies.families"}
+    assert imported.isdisjoint(f"rumormill.topologies.{name}" for name in ("files", "formats", "tables"))
     assert not imported & {"rich", "asyncio", "cloudpickle", "numpy", "matplotlib", "dask", "hypothesis"}

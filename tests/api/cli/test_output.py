@@ -1,4 +1,4 @@
-"""The shell's ways to the newer options, and output that goes wrong."""
+"""What a command prints, and what happens if it cannot."""
 
 import json
 import os
@@ -35,7 +35,7 @@ def test_flags_are_options_whatever_the_function_takes_and_prints_stay_out_of_js
     assert {"importing", "running", "checking"} <= set(done.stderr.split())
 
 
-def test_no_memory_is_one_line(shell):
+def test_running_out_of_memory_gives_one_line(shell):
     Path("mine.py").write_text(MINE)
     done = shell("run path:2 -a mine.py:greedy")
     assert (done.exit_code, done.stderr.count("\n"), "out of memory" in done.stderr) == (2, 1, True)
@@ -58,9 +58,6 @@ def test_output_that_cannot_be_written_is_one_line_and_files_are_still_made(sink
         done = subprocess.run(
             command, stdout=out, stderr=subprocess.PIPE, text=True, cwd=tmp_path, timeout=120
         )
-    assert (done.returncode, done.stderr.count("\n"), "cannot write the output" in done.stderr) == (
-        2,
-        1,
-        True,
-    )
+    assert (done.returncode, done.stderr.count("\n")) == (2, 1)
+    assert "cannot write the output" in done.stderr
     assert (tmp_path / "page.html").exists() == ("--html" in arguments)

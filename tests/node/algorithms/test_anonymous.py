@@ -31,7 +31,7 @@ def test_a_ring_has_as_many_leaders_as_symmetries_with_any_ports(n):
     assert counts >= {1, n}
 
 
-def test_on_a_symmetric_ring_all_nodes_stay_equal_unless_they_have_uids_or_coins():
+def test_on_a_symmetric_ring_all_nodes_stay_equal_unless_they_have_uids_or_randomness():
     def alike(state):
         return len(set(map(repr, state.states.values()))) == 1
 
@@ -67,7 +67,7 @@ def test_without_its_colors_it_cannot_match_a_symmetric_ring():
 
 
 @pytest.mark.parametrize(
-    ("name", "network", "inputs", "complaint"),
+    ("name", "network", "inputs", "message"),
     [
         ("bipartite-matching", "cycle:5", None, "needs a bipartite network, but nodes 2 and 3"),
         ("bipartite-matching", "path:2", {0: "white"}, 'node 1 must be "white" or "black", not None'),
@@ -75,6 +75,6 @@ def test_without_its_colors_it_cannot_match_a_symmetric_ring():
         ("anonymous-leader", "path:3", None, "needs a ring"),
     ],
 )
-def test_what_it_cannot_solve_is_refused(name, network, inputs, complaint):
-    with pytest.raises(rm.OptionError, match=complaint):
+def test_an_unsuitable_network_or_input_is_refused(name, network, inputs, message):
+    with pytest.raises(rm.OptionError, match=message):
         rm.run(network, name, inputs=inputs, uids="anonymous")

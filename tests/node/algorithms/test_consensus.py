@@ -36,9 +36,9 @@ def test_floodset_survives_chains_of_three_crashes_in_any_rounds():
 
 def test_a_chain_of_crashes_needs_the_last_round():
     chain = [rm.Crash(v, at=v, sent=[v + 1]) for v in range(5)]
-    right, hasty = (rm.run("complete:7", "floodset", faults=chain, crashes=f) for f in (5, 4))
+    right, too_short = (rm.run("complete:7", "floodset", faults=chain, crashes=f) for f in (5, 4))
     assert (right.outputs[5], right.outputs[6], right.rounds, right.bound) == (0, 0, 6, 6)
-    assert (hasty.outputs[5], hasty.outputs[6]) == (0, 1)
+    assert (too_short.outputs[5], too_short.outputs[6]) == (0, 1)
 
 
 async def scripted(node, script):
@@ -89,7 +89,7 @@ def test_phase_king_needs_one_more_king_than_traitors():
 
 
 @pytest.mark.parametrize(
-    ("name", "network", "options", "complaint"),
+    ("name", "network", "options", "message"),
     [
         ("floodset", nx.path_graph("abc"), {}, "complete network.*Nodes 'a' and 'c' are not neighbors"),
         ("floodset", "complete:3", {"inputs": {0: 5, 1: 0}}, "node 2 has no input"),
@@ -98,8 +98,8 @@ def test_phase_king_needs_one_more_king_than_traitors():
         ("phase-king", "complete:2", {"inputs": {0: 1, 1: 2}}, "input of node 1 must be 0 or 1, not 2"),
     ],
 )
-def test_what_it_cannot_solve_is_refused(name, network, options, complaint):
-    with pytest.raises(rm.OptionError, match=complaint):
+def test_an_unsuitable_network_or_input_is_refused(name, network, options, message):
+    with pytest.raises(rm.OptionError, match=message):
         rm.run(network, name, **options)
 
 

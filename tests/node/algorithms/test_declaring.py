@@ -64,20 +64,20 @@ def test_what_wraps_a_built_in_is_not_declared_by_that():
 
 
 @pytest.mark.parametrize(
-    ("bound", "complaint"),
+    ("bound", "message"),
     [(lambda f: f.m, "raised AttributeError"), (lambda f: "2L", "not '2L'"), (lambda f: -1, "not -1")],
 )
-def test_a_faulty_bound_is_refused_before_the_run(bound, complaint):
+def test_a_faulty_bound_is_refused_before_the_run(bound, message):
     async def never_runs(node):
         raise AssertionError
 
     rm.declare(never_runs, bound=bound)
-    with pytest.raises(rm.OptionError, match=f"the bound of never_runs .*{complaint}"):
+    with pytest.raises(rm.OptionError, match=f"the bound of never_runs .*{message}"):
         rm.run("path:2", never_runs, max_rounds=5)
 
 
 @pytest.mark.parametrize(
-    ("given", "complaint"),
+    ("given", "message"),
     [
         ({"bound": "2L"}, "formula="),
         ({"model": "congest"}, "model must be"),
@@ -85,8 +85,8 @@ def test_a_faulty_bound_is_refused_before_the_run(bound, complaint):
         ({"parameters": {"lap": "a typo"}}, "no parameter 'lap'"),
     ],
 )
-def test_a_faulty_declaration_is_refused(given, complaint):
-    with pytest.raises(rm.OptionError, match=complaint):
+def test_a_faulty_declaration_is_refused(given, message):
+    with pytest.raises(rm.OptionError, match=message):
         rm.declare(partial(push_pull), **given)
 
 

@@ -17,17 +17,6 @@ def test_outputs_equal_a_direct_execution_at_2_log_n_rounds_a_step(program):
         assert result.rounds == L * (L + 1) + 2 * L * direct.steps
 
 
-@pytest.mark.parametrize("graph", list(model.random_graphs(30)))
-def test_the_programs_are_right(graph):
-    leaders = model.run_local(graph, PROGRAMS["leader"], 0).outputs
-    assert leaders == {v: min(part) for part in nx.connected_components(graph) for v in part}
-    layers = model.run_local(graph, PROGRAMS["bfs"], 0, root=1).outputs
-    assert layers == dict.fromkeys(graph) | nx.single_source_shortest_path_length(graph, 1)
-    members = {v for v, joined in model.run_local(graph, PROGRAMS["mis"], 0).outputs.items() if joined}
-    assert not graph.subgraph(members).edges
-    assert nx.is_dominating_set(graph, members)
-
-
 def test_a_user_s_program_and_its_parameters():
     async def largest_nearby(node, radius):
         best = node.uid

@@ -20,7 +20,7 @@ EACH = pytest.mark.parametrize("name", PROGRAMS)
 
 
 def networks(name, count, most):
-    """With labels that are no UIDs, and weights that tie."""
+    """With labels that are not UIDs, and some equal weights."""
     if name in ON_RINGS:
         graphs = [nx.cycle_graph(3 + seed * 7 % (most - 2)) for seed in range(count - 1)]
         graphs.append(nx.disjoint_union(nx.cycle_graph(3), nx.cycle_graph(4)))
@@ -32,8 +32,8 @@ def networks(name, count, most):
     else:
         graphs = [*model.random_graphs(count - 1, most), nx.path_graph(1)]
     for seed, graph in enumerate(graphs):
-        dice = random.Random(seed)
-        nx.set_edge_attributes(graph, {edge: dice.choice([0, 1, 2, 2.5, 9]) for edge in graph.edges}, "km")
+        rng = random.Random(seed)
+        nx.set_edge_attributes(graph, {edge: rng.choice([0, 1, 2, 2.5, 9]) for edge in graph.edges}, "km")
         yield seed, nx.relabel_nodes(graph, lambda v: f"v{v}")
 
 
@@ -170,16 +170,16 @@ def test_a_ring_can_be_oriented_by_hand():
 
 
 @pytest.mark.parametrize(
-    ("network", "inputs", "complaint"),
+    ("network", "inputs", "message"),
     [
         (nx.path_graph("abc"), None, "needs a ring.*Node 'a' has 1"),
         ("cycle:4", {0: 1, 1: 2, 2: 3}, r"input of node 3 must be .*rm.Uid\(0\) or rm.Uid\(2\), not None"),
         ("cycle:4", {0: 1, 1: 2, 2: 1, 3: 0}, "nodes 1 and 2 are each other's successor"),
     ],
 )
-def test_what_is_no_oriented_ring_is_refused(network, inputs, complaint):
+def test_anything_but_an_oriented_ring_is_refused(network, inputs, message):
     for how in {"algorithm": "cole-vishkin"}, {"algorithm": "local", "program": "ring-leader"}:
-        with pytest.raises(rm.OptionError, match=complaint):
+        with pytest.raises(rm.OptionError, match=message):
             rm.run(network, inputs=inputs, **how)
 
 

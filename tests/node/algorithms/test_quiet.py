@@ -35,17 +35,12 @@ def test_each_iteration_s_calls_read_the_same_backwards():
 
 @given(graph=graphs(max_nodes=24), picks=st.lists(st.integers(0, 23), min_size=1))
 def test_any_choice_falls_silent_within_the_bound_and_grows_whole_trees(graph, picks):
-    def choice(node, unheard):
-        return unheard[picks[(node.uid + len(node.links)) % len(picks)] % len(unheard)]
-
-    def tree(v, i):
-        return tree(v, i - 1) | tree(links[v][i - 1], i - 1) if i else {v}
-
+    choice = model.choice_from(picks)
     result, L = rm.run(graph, "quiet", choice=choice, until="silent"), model.log(len(graph))
     links = dict(result.links)
     assert all(set(graph[v]) <= result.heard[v] for v in graph)
     assert result.rounds <= L * (L + 1) == result.bound
-    assert all(len(tree(v, len(links[v]))) == 2 ** len(links[v]) for v in graph)
+    assert all(len(model.i_tree(links, v, len(links[v]))) == 2 ** len(links[v]) for v in graph)
 
 
 def test_further_hops_are_tree_lean_s():

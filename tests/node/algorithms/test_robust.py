@@ -47,8 +47,8 @@ def test_amnesia_after_everyone_has_heard_the_node():
 @pytest.mark.parametrize("topology", ["regular:256,8", "grid:16x16"])
 def test_loss_slows_it_by_at_most_twice_the_necessary(topology):
     graph = rm.load(topology)
-    calm = rm.run(graph, "robust").rounds
-    assert calm <= 2 * rm.run(graph, "tree").rounds
+    no_loss = rm.run(graph, "robust").rounds
+    assert no_loss <= 2 * rm.run(graph, "tree").rounds
     for rate in 0.1, 0.4, 0.7:
         rounds = [rm.run(graph, "robust", faults=[rm.Loss(rate)], seed=seed).rounds for seed in range(12)]
-        assert statistics.mean(rounds) <= 2 / (1 - rate) * calm
+        assert statistics.mean(rounds) <= 2 / (1 - rate) * no_loss

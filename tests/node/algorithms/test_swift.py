@@ -45,18 +45,13 @@ def test_for_one_hop_nodes_are_told_nothing_and_finish_after_the_iteration_that_
 @settings(max_examples=30)
 @given(graph=graphs(max_nodes=20), picks=st.lists(st.integers(0, 23), min_size=1))
 def test_each_step_of_the_proofs_holds_for_any_choice(graph, picks):
-    def choice(node, unheard):
-        return unheard[picks[(node.uid + len(node.links)) % len(picks)] % len(unheard)]
-
-    def tree(v, i):
-        return tree(v, i - 1) | tree(links[v][i - 1], i - 1) if i else {v}
-
+    choice = model.choice_from(picks)
     result = rm.run(graph, "swift", k=3, choice=choice)
     links, calls = dict(result.links), [set(round.calls) for round in result.trace()]
     m = max(map(len, links.values()))
     spanner = result.spanner()
     assert result.ok
-    assert all(len(tree(v, len(links[v]))) == 2 ** len(links[v]) for v in graph)
+    assert all(len(model.i_tree(links, v, len(links[v]))) == 2 ** len(links[v]) for v in graph)
     assert all(len(links[v]) <= len(graph[v]) for v in graph)
     assert all(nx.shortest_path_length(spanner, v, w) <= 2 * m for v, w in graph.edges)
     for v, w in spanner.edges:

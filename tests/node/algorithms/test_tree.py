@@ -49,9 +49,7 @@ def test_a_large_network_with_short_edges_changes_nothing():
 @BOTH
 @given(graph=graphs(max_nodes=24), picks=st.lists(st.integers(0, 23), min_size=1))
 def test_any_choice_of_links_takes_log_n_iterations_and_keeps_knowledge_symmetric(algorithm, graph, picks):
-    def choice(node, unheard):
-        return unheard[picks[(node.uid + len(node.links)) % len(picks)] % len(unheard)]
-
+    choice = model.choice_from(picks)
     halves = 2 if algorithm == "tree" else 1
     ends = {halves * i * (i + 1) for i in range(10)}
 

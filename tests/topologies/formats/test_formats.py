@@ -1,11 +1,9 @@
 """The formats with a grammar: one small input for each kind of quirk, and for each kind of error."""
 # ruff: noqa: E501 - a sample reads best on one line
 
-import csv
-
 import networkx as nx
 import pytest
-from graph_text import noted, spelt, suggested
+from graph_text import as_text, expected_rows, noted, suggested
 
 import rumormill as rm
 from rumormill.planning.loading import resolve
@@ -80,10 +78,10 @@ QUIRKS = [
 @pytest.mark.parametrize(("format", "text"), QUIRKS)
 def test_a_quirk_is_read_by_content_alone(read, format, text):
     topology = read(text, "network")
-    assert (topology.format, spelt(topology.graph)) == (format, "1-2 2-3 4")
+    assert (topology.format, as_text(topology.graph)) == (format, "1-2 2-3 4")
     assert set(topology.graph) == {1, 2, 3, 4}
-    told = "json" if text[0] in "[{" else format.upper()
-    assert spelt(read(text, "misleading.gml", format=told).graph) == "1-2 2-3 4"
+    named = "json" if text[0] in "[{" else format.upper()
+    assert as_text(read(text, "misleading.gml", format=named).graph) == "1-2 2-3 4"
 
 
 ERRORS = [
@@ -144,7 +142,7 @@ ERRORS = [
 
 
 @pytest.mark.parametrize(("name", "text", "words"), ERRORS)
-def test_an_error_is_refused_with_its_place(refusal, name, text, words):
+def test_a_malformed_file_is_refused_with_its_line(refusal, name, text, words):
     assert words in refusal(text, name)
 
 
@@ -161,7 +159,7 @@ def test_an_error_is_refused_with_its_place(refusal, name, text, words):
 )
 def test_of_several_graphs_the_first_is_used(read, text):
     topology = read(text)
-    assert spelt(topology.graph) == "0-1"
+    assert as_text(topology.graph) == "0-1"
     assert noted(topology, "first of the file's 2 graphs")
 
 
@@ -170,7 +168,7 @@ def test_of_several_graphs_the_first_is_used(read, text):
 )
 def test_of_several_numbered_graphs_the_first_is_used(read, text):
     topology = read(text)
-    assert spelt(topology.graph) == "1-2"
+    assert as_text(topology.graph) == "1-2"
     assert noted(topology, "Used the first")
 
 
@@ -196,12 +194,12 @@ def test_display_names_and_coordinates_are_kept(read, text):
 
 
 def test_thousands_of_joined_gml_files_give_the_first(read):
-    assert spelt(read('Creator "x" graph [ node [ id 1 ] ]\n' * 3000).graph) == "1"
+    assert as_text(read('Creator "x" graph [ node [ id 1 ] ]\n' * 3000).graph) == "1"
 
 
 def test_a_matrix_market_file_without_a_size_line_loses_no_edge(read):
     topology = read("%MatrixMarket matrix coordinate pattern symmetric\n2 1\n3 2\n")
-    assert spelt(topology.graph) == "1-2 2-3"
+    assert as_text(topology.graph) == "1-2 2-3"
     assert noted(topology, "no size line")
 
 
@@ -213,21 +211,15 @@ def test_repairs_are_noted(read):
 
 
 def test_the_public_files_give_their_counts(real_networks):
-    with (real_networks / "expected.tsv").open(encoding="utf-8") as file:
-        rows = list(csv.DictReader(file, delimiter="\t", quoting=csv.QUOTE_NONE))
-    assert rows
-    for row in rows:
+    for row in expected_rows(real_networks):
         graph = resolve(real_networks / row["file"]).graph
         found = len(graph), graph.number_of_edges(), nx.number_connected_components(graph)
         assert found == (int(row["nodes"]), int(row["edges"]), int(row["components"])), row["file"]
 
 
 def test_the_typed_files_give_their_counts_or_are_refused(real_networks):
-    with (real_networks / "typed" / "expected.tsv").open(encoding="utf-8") as file:
-        rows = list(csv.DictReader(file, delimiter="\t", quoting=csv.QUOTE_NONE))
     pytest.importorskip("openpyxl")
-    assert rows
-    for row in rows:
+    for row in expected_rows(real_networks / "typed"):
         path = real_networks / "typed" / row["file"]
         try:
             graphs = [resolve(path).graph]
@@ -235,6 +227,5 @@ def test_the_typed_files_give_their_counts_or_are_refused(real_networks):
             assert row["may be refused"] == "yes", error
             graphs = [resolve(path, **options).graph for options in suggested(error)]
         for graph in graphs:
-            assert (len(graph), graph.number_of_edges()) == (int(row["nodes"]), int(row["edges"])), row[
-                "file"
-            ]
+            found = len(graph), graph.number_of_edges()
+            assert found == (int(row["nodes"]), int(row["edges"])), row["file"]

@@ -4,21 +4,21 @@ import json
 
 import networkx as nx
 import pytest
-from graph_text import spelt, suggested
+from graph_text import as_text, suggested
 
 import rumormill as rm
 
 
 def test_an_escaped_accent_is_joined_to_its_letter(read):
-    assert spelt(read(r'{"\u00e9": ["a"], "a": ["e\u0301"]}').graph) == "a-é"
+    assert as_text(read(r'{"\u00e9": ["a"], "a": ["e\u0301"]}').graph) == "a-é"
 
 
 def test_json_lists_of_lists(read):
-    assert spelt(read("[[0, 1, 1], [1, 0, 0], [1, 0, 0]]").graph) == "0-1 0-2"
-    assert spelt(read("[[0, 1, 5], [1, 2, 4], [2, 3, 1]]").graph) == "0-1 1-2 2-3"
-    assert spelt(read('[["1"], [0.0, 2], [1]]').graph) == "0-1 1-2"
+    assert as_text(read("[[0, 1, 1], [1, 0, 0], [1, 0, 0]]").graph) == "0-1 0-2"
+    assert as_text(read("[[0, 1, 5], [1, 2, 4], [2, 3, 1]]").graph) == "0-1 1-2 2-3"
+    assert as_text(read('[["1"], [0.0, 2], [1]]').graph) == "0-1 1-2"
     petersen = nx.petersen_graph()
-    assert spelt(read(str([[*petersen[node]] for node in petersen])).graph) == spelt(petersen)
+    assert as_text(read(str([[*petersen[node]] for node in petersen])).graph) == as_text(petersen)
 
 
 @pytest.mark.parametrize(
@@ -41,16 +41,16 @@ def test_a_json_table_in_any_layout_is_read_or_offers_its_columns(read, names):
         except rm.TopologyError as error:
             assert names[0] == "ab" and "columns='ab,an'" in str(error)
             graph = read(json.dumps(table), attributes=True, columns="ab,an").graph
-        assert (spelt(graph), graph.edges[2, 3]) == ("1-2 2-3 2-4 4-5", {names[2]: 70})
+        assert (as_text(graph), graph.edges[2, 3]) == ("1-2 2-3 2-4 4-5", {names[2]: 70})
 
 
-def test_json_that_may_be_a_table_is_settled_by_an_option(read, refusal):
+def test_json_that_may_be_a_table_needs_an_option(read, refusal):
     text = '{"host_a": ["x", "y"], "host_b": ["y", "z"]}'
     assert suggested(refusal(text)) == [{"columns": "host_a,host_b"}, {"format": "adjlist"}]
-    assert spelt(read(text, columns="host_a,host_b").graph) == "x-y y-z"
+    assert as_text(read(text, columns="host_a,host_b").graph) == "x-y y-z"
     assert len(read(text, format="adjlist").graph) == 5
-    assert spelt(read('[["ab", "an"], ["x", "y"]]', header=True).graph) == "x-y"
-    assert spelt(read('[["from", "to"], ["x", "y"]]', header=False).graph) == "from-to x-y"
+    assert as_text(read('[["ab", "an"], ["x", "y"]]', header=True).graph) == "x-y"
+    assert as_text(read('[["from", "to"], ["x", "y"]]', header=False).graph) == "from-to x-y"
 
 
 @pytest.mark.parametrize(
@@ -64,19 +64,19 @@ def test_json_that_may_be_a_table_is_settled_by_an_option(read, refusal):
         '[["source", "sink"], ["source", "a"], ["a", "b"], ["b", "sink"]]',
     ],
 )
-def test_json_of_even_rows_need_not_be_a_table(read, text):
+def test_json_with_equally_long_lists_need_not_be_a_table(read, text):
     assert read(text).graph.number_of_edges() == 4
 
 
 def test_the_keys_of_json_edges_can_be_named(read):
     text = '[{"source": "a", "target": "b", "via": "x"}, {"source": "b", "target": "c", "via": "y"}]'
-    assert spelt(read(text, columns="Source,via").graph) == "a-x b-y"
+    assert as_text(read(text, columns="Source,via").graph) == "a-x b-y"
 
 
 def test_d3_nodes_without_ids_are_their_positions(read):
     graph = read('{"nodes": [{"name": "a"}, {"name": "a"}], "links": [{"source": 1, "target": 0}]}').graph
-    assert (spelt(graph), graph.nodes[1]) == ("0-1", {"label": "a"})
+    assert (as_text(graph), graph.nodes[1]) == ("0-1", {"label": "a"})
 
 
 def test_a_map_may_have_nodes_named_like_keys(read):
-    assert spelt(read('{"nodes": ["edges"], "edges": ["nodes"], "Graph": []}').graph) == "edges-nodes Graph"
+    assert as_text(read('{"nodes": ["edges"], "edges": ["nodes"], "Graph": []}').graph) == "edges-nodes Graph"

@@ -120,18 +120,18 @@ def test_any_graph_reads_back_the_same(read, name, data):
     assert {node: set(found[node]) for node in found} == {node: set(graph[node]) for node in graph}
 
 
-def damaged(content, chance):
+def damaged(content, rng):
     content = bytearray(content)
-    for _ in range(chance.randint(1, 4)):
-        at, length = chance.randint(0, len(content)), chance.choice([0, 1, 1, 5, 40, 10**4])
-        elsewhere = chance.randint(0, len(content))
-        content[at : at + length] = chance.choice(
+    for _ in range(rng.randint(1, 4)):
+        at, length = rng.randint(0, len(content)), rng.choice([0, 1, 1, 5, 40, 10**4])
+        elsewhere = rng.randint(0, len(content))
+        content[at : at + length] = rng.choice(
             [
                 b"",
-                chance.randbytes(1),
+                rng.randbytes(1),
                 content[elsewhere : elsewhere + 30],
-                bytes(chance.choices(b"\n\n\t \"'[]{}<>,;|#%*:-=019", k=chance.randint(1, 3))),
-                chance.choice([b"9" * 5000, b"null", b"1e999", "²".encode(), b"-1", b"[]", b"{}"]),
+                bytes(rng.choices(b"\n\n\t \"'[]{}<>,;|#%*:-=019", k=rng.randint(1, 3))),
+                rng.choice([b"9" * 5000, b"null", b"1e999", "²".encode(), b"-1", b"[]", b"{}"]),
             ]
         )
     return bytes(content)
@@ -141,10 +141,10 @@ def damaged(content, chance):
 def test_a_damaged_file_gives_a_graph_or_a_topology_error(read, name):
     ids, write = WRITERS[name]
     graph = nx.convert_node_labels_to_integers(nx.bull_graph(), 0 if ids in NAMES else ids)
-    content, chance, refused = write(graph).encode(), random.Random(name), 0
+    content, rng, refused = write(graph).encode(), random.Random(name), 0
     for _ in range(200):
         try:
-            found = read(damaged(content, chance), chance.choice([name, "network"])).graph
+            found = read(damaged(content, rng), rng.choice([name, "network"])).graph
         except rm.TopologyError:
             refused += 1
         else:

@@ -2,7 +2,7 @@
 # ruff: noqa: E501 - a sample reads best on one line
 
 import pytest
-from graph_text import noted, spelt
+from graph_text import as_text, noted
 
 METADATA = "<NUMBER OF ZONES> 2\t\t\n<NUMBER OF NODES> 4\n<FIRST THRU NODE> 1\n<NUMBER OF LINKS> 3\n"
 LINKS = "\t1\t2\t900\t1.250\t6\t;\n\t2\t1\t900\t1.250\t6\t;\n\t2\t3\t800\t4\t7;\n"
@@ -19,14 +19,14 @@ LINKS = "\t1\t2\t900\t1.250\t6\t;\n\t2\t1\t900\t1.250\t6\t;\n\t2\t3\t800\t4\t7;\
 )
 def test_links_and_their_attributes(read, header):
     topology = read(METADATA + header + LINKS, attributes=True, decimal="comma")
-    assert (topology.format, spelt(topology.graph)) == ("tntp", "1-2 2-3 4")
+    assert (topology.format, as_text(topology.graph)) == ("tntp", "1-2 2-3 4")
     assert topology.graph.edges[1, 2] == {"capacity": 900, "length": 1.25, "free_flow_time": 6}
     assert noted(topology, "standard order") == ("~" not in header)
 
 
 def test_nodes_need_not_be_numbered_from_1(read):
     topology = read(METADATA + "70 80 ;\n80 90 ;\n90 70 ;\n")
-    assert spelt(topology.graph) == "70-80 70-90 80-90"
+    assert as_text(topology.graph) == "70-80 70-90 80-90"
     assert noted(topology, "declares 4 nodes, but the links join 3")
 
 

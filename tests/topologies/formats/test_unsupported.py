@@ -8,17 +8,17 @@ from graph_text import suggested
 from table_layouts import FIRST, LAST, WORDS
 
 
-def lines(template, count, chance):
+def lines(template, count, rng):
     def fields(i):
-        name, place = WORDS[i], chance.choice(LAST)
-        return {"i": i, "j": i + 1, "name": name, "place": place, "x": chance.random(), "y": chance.random()}
+        name, place = WORDS[i], rng.choice(LAST)
+        return {"i": i, "j": i + 1, "name": name, "place": place, "x": rng.random(), "y": rng.random()}
 
-    return "".join(template.format(**fields(i), k=chance.randrange(1000, 9999)) + "\n" for i in range(count))
+    return "".join(template.format(**fields(i), k=rng.randrange(1000, 9999)) + "\n" for i in range(count))
 
 
-def prose(chance):
+def prose(rng):
     words = ["the", "of", "and", "a", "to", "from", "node", "calls", "each", "round", "its", "when", *FIRST]
-    return " ".join(chance.choices(words, k=chance.randint(6, 14))).capitalize() + "."
+    return " ".join(rng.choices(words, k=rng.randint(6, 14))).capitalize() + "."
 
 
 NO_GRAPHS = [  # what the refusal says, and a writer that gets lines(template) and their number
@@ -56,16 +56,16 @@ NO_GRAPHS = [  # what the refusal says, and a writer that gets lines(template) a
 
 
 @pytest.mark.parametrize(("words", "write"), NO_GRAPHS)
-def test_a_text_that_is_no_graph_is_refused_as_what_it_is(refusal, words, write):
+def test_a_text_that_is_not_a_graph_is_refused_and_identified(refusal, words, write):
     for count in (7, 12, 60):
-        chance = random.Random(count)
-        assert words in refusal(write(lambda template: lines(template, count, chance), count))  # noqa: B023
+        rng = random.Random(count)
+        assert words in refusal(write(lambda template: lines(template, count, rng), count))  # noqa: B023
 
 
 def test_this_projects_own_texts_do_not_load(refusal):
     root = Path(__file__).parents[3]
-    files = [*root.glob("*.md"), *root.glob("docs/*.md"), *root.glob("node/**/*.py"), root / "pyproject.toml"]
-    assert len(files) > 20
-    for file in files:
+    files = [*root.glob("*.md"), *root.glob("docs/*/*.md"), *root.glob("node/**/*.py")]
+    assert {file.parts[len(root.parts)] for file in files} >= {"docs", "node"}
+    for file in [*files, root / "pyproject.toml"]:
         if "graph [" not in (text := file.read_text(encoding="utf-8")):
             assert not suggested(refusal(text)), file

@@ -1,7 +1,7 @@
 """Edge lists and CSV, as people save and type them."""
 
 import pytest
-from graph_text import noted, spelt, suggested
+from graph_text import as_text, noted, suggested
 
 NUMBERS, NAMES = "1-2 2-3 3-4", "Bern-Oslo Bern-Rome Riga-Rome"
 
@@ -88,7 +88,7 @@ NUMBERS, NAMES = "1-2 2-3 3-4", "Bern-Oslo Bern-Rome Riga-Rome"
 )
 def test_a_numbered_path_however_it_is_saved(read, text, name):
     graph = read(text, name).graph
-    assert spelt(graph) == NUMBERS
+    assert as_text(graph) == NUMBERS
     assert set(graph) == {1, 2, 3, 4}
 
 
@@ -124,7 +124,7 @@ def test_a_numbered_path_however_it_is_saved(read, text, name):
     ],
 )
 def test_a_named_path_however_it_is_saved(read, text):
-    assert spelt(read(text).graph) == NAMES
+    assert as_text(read(text).graph) == NAMES
 
 
 @pytest.mark.parametrize(
@@ -161,7 +161,7 @@ def test_a_named_path_however_it_is_saved(read, text):
     ],
 )
 def test_edges_are_not_lost_as_headers_titles_or_comments(read, text, expected):
-    assert spelt(read(text).graph) == expected
+    assert as_text(read(text).graph) == expected
 
 
 @pytest.mark.parametrize(
@@ -192,15 +192,15 @@ def test_edges_are_not_lost_as_headers_titles_or_comments(read, text, expected):
         ("1:2\n2:3\n3:4\n", 1, "--delimiter", {"delimiter": ":"}, NUMBERS),
     ],
 )
-def test_an_ambiguous_file_names_the_option_that_settles_it(
+def test_an_ambiguous_file_names_the_option_that_resolves_it(
     read, refusal, shell, text, line, flag, options, expected
 ):
     message = refusal(text)
     assert f"line {line}:" in message
     assert flag in shell("info network.txt").stderr
     assert "--" not in message
-    assert expected in [spelt(read(text, **hint).graph) for hint in suggested(message)]
-    assert spelt(read(text, **options).graph) == expected
+    assert expected in [as_text(read(text, **hint).graph) for hint in suggested(message)]
+    assert as_text(read(text, **options).graph) == expected
 
 
 @pytest.mark.parametrize(
@@ -267,19 +267,19 @@ def test_a_wrong_column_gets_a_suggestion(refusal):
     ],
 )
 def test_a_table_of_parents_is_a_tree(read, text):
-    assert spelt(read(text).graph) == "1-2 1-3 2-4"
+    assert as_text(read(text).graph) == "1-2 1-3 2-4"
 
 
 @pytest.mark.parametrize("header", ["", "id,boss,years\n"])
 def test_a_root_does_not_make_neighbors_of_weights(read, refusal, header):
     text = header + "1,,\n2,1,3\n3,1,4\n4,2,1\n5,2,2\n"
     assert "5 nodes and 4 edges: '2'-'1', '3'-'1', '4'-'2'" in refusal(text)
-    assert spelt(read(text, columns="1,2", header=bool(header)).graph) == "1-2 1-3 2-4 2-5"
+    assert as_text(read(text, columns="1,2", header=bool(header)).graph) == "1-2 1-3 2-4 2-5"
 
 
 def test_a_tree_under_two_header_rows_is_not_taken_for_lists(read):
     text = "Details,Values,\nid,parent,weight\n1,,\n2,1,3\n3,1,4\n4,2,1\n"
-    assert spelt(read(text).graph) == "1-2 1-3 2-4"
+    assert as_text(read(text).graph) == "1-2 1-3 2-4"
 
 
 def test_a_path_that_is_cut_off_has_no_root(refusal):
@@ -288,13 +288,13 @@ def test_a_path_that_is_cut_off_has_no_root(refusal):
 
 def test_the_sides_of_a_konect_bipartite_graph_stay_apart(read):
     topology = read("% bip unweighted\n1 1\n2 1\n2 2\n", "out.sample")
-    assert spelt(topology.graph) == "1-3 2-3 2-4"
+    assert as_text(topology.graph) == "1-3 2-3 2-4"
     assert noted(topology, "bipartite")
 
 
 def test_nodes_that_only_the_counts_declare_are_kept(read):
-    assert spelt(read("6 4\n0 1\n0 2\n1 2\n2 3\n").graph) == "0-1 0-2 1-2 2-3 4 5"
-    assert spelt(read("4 2\n1 2 0.5\n2 4 0.5\n").graph) == "1-2 2-4 3"
+    assert as_text(read("6 4\n0 1\n0 2\n1 2\n2 3\n").graph) == "0-1 0-2 1-2 2-3 4 5"
+    assert as_text(read("4 2\n1 2 0.5\n2 4 0.5\n").graph) == "1-2 2-4 3"
 
 
 @pytest.mark.parametrize("row", ["{0} {1} 5", "u{2}x,film {3},0.5", "p?id={0}\tp?id={1}"])

@@ -1,7 +1,7 @@
 """Adjacency matrices in text."""
 
 import pytest
-from graph_text import noted, spelt
+from graph_text import as_text, noted
 
 
 @pytest.mark.parametrize(
@@ -22,20 +22,20 @@ from graph_text import noted, spelt
         ",a,b,c,d\na,0\nb,1,0\nc,1,0,0\nd,0,0,0,0\n",
     ],
 )
-def test_matrices_are_told_by_content(read, text):
+def test_matrices_are_detected_by_content(read, text):
     topology = read(text)
-    assert (topology.format, spelt(topology.graph)) == ("matrix", "a-b a-c d")
+    assert (topology.format, as_text(topology.graph)) == ("matrix", "a-b a-c d")
 
 
 def test_a_matrix_without_labels_is_numbered_from_0(read):
     topology = read("0 1 1\n1 0 0\n1 0 0\n")
-    assert spelt(topology.graph) == "0-1 0-2"
+    assert as_text(topology.graph) == "0-1 0-2"
     assert noted(topology, "from 0")
-    assert spelt(read("0 7 0\n0 0 3\n0 0 0\n", format="matrix").graph) == "0-1 1-2"
+    assert as_text(read("0 7 0\n0 0 3\n0 0 0\n", format="matrix").graph) == "0-1 1-2"
 
 
 def test_a_matrix_of_numbered_nodes(read):
-    assert spelt(read('"","V1","V2","V3"\n"1",0,1,0\n"2",1,0,1\n"3",0,1,0\n').graph) == "1-2 2-3"
-    assert spelt(read("0,1,2,3\n1,0,1,0\n2,1,0,1\n3,0,1,0\n").graph) == "1-2 2-3"
-    assert spelt(read("0,1,1,1\n1,0,0,0\n1,0,0,0\n1,0,0,0\n").graph) == "0-1 0-2 0-3"
+    assert as_text(read('"","V1","V2","V3"\n"1",0,1,0\n"2",1,0,1\n"3",0,1,0\n').graph) == "1-2 2-3"
+    assert as_text(read("0,1,2,3\n1,0,1,0\n2,1,0,1\n3,0,1,0\n").graph) == "1-2 2-3"
+    assert as_text(read("0,1,1,1\n1,0,0,0\n1,0,0,0\n1,0,0,0\n").graph) == "0-1 0-2 0-3"
     assert noted(read(",a,b\na,0,-1\nb,-1,0\n"), "negative")
