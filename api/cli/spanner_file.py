@@ -28,21 +28,22 @@ def _rows(graph: Graph) -> list[tuple[str, str]]:
     return [(str(u), str(v)) for u, v in [*graph.edges, *((v, v) for v in nx.isolates(graph))]]
 
 
-def _edge_list(graph: Graph) -> str:
+def _table(rows: list[tuple[str, str]], delimiter: str) -> str:
     text = io.StringIO()
-    names = list(map(str, graph))
-    spaced = any(len(name.split()) != 1 for name in names)
-    quoting: Any = csv.QUOTE_ALL if any(name[:1] in "#%" for name in names) else csv.QUOTE_MINIMAL
-    writer = csv.writer(text, delimiter="\t" if spaced else " ", lineterminator="\n", quoting=quoting)
-    writer.writerows(_rows(graph))
+    like_comment = any(name.startswith(("#", "%", "//")) for row in rows for name in row)
+    quoting: Any = csv.QUOTE_ALL if like_comment else csv.QUOTE_MINIMAL
+    csv.writer(text, delimiter=delimiter, lineterminator="\n", quoting=quoting).writerows(rows)
     return text.getvalue()
+
+
+def _edge_list(graph: Graph) -> str:
+    spaced = any(len(str(node).split()) != 1 for node in graph)
+    return _table(_rows(graph), "\t" if spaced else " ")
 
 
 def _csv(graph: Graph) -> str:
-    text = io.StringIO()
-    rows = ([as_text_cell(u), as_text_cell(v)] for u, v in _rows(graph))
-    csv.writer(text, lineterminator="\n").writerows([("Source", "Target"), *rows])
-    return text.getvalue()
+    rows = [(as_text_cell(u), as_text_cell(v)) for u, v in _rows(graph)]
+    return _table([("Source", "Target"), *rows], ",")
 
 
 WRITERS: dict[str, Callable[[Graph], str]] = {

@@ -12,6 +12,7 @@ from hypothesis import given
 
 import rumormill as rm
 from rumormill.cli import COMMANDS
+from rumormill.cli.spanner_file import write_spanner
 from rumormill.planning.catalog import CATALOG
 from rumormill.planning.fault_specs import format_fault, parse_fault
 from rumormill.testing import fault_plans
@@ -153,6 +154,14 @@ def test_the_spanner_file_reads_back(shell, suffix):
     nx.write_graphml(graph, "in.graphml")
     assert shell(f"run in.graphml --spanner out.{suffix}").exit_code == 0
     assert nx.is_isomorphic(rm.load(f"out.{suffix}"), rm.run("in.graphml").spanner())
+
+
+@pytest.mark.parametrize("suffix", ["txt", "csv"])
+@pytest.mark.parametrize("name", ["//host", "# a", "%"])
+def test_a_node_in_a_spanner_file_does_not_become_a_comment(name, suffix):
+    graph, path = nx.path_graph([name, "x", "y"]), Path(f"out.{suffix}")
+    write_spanner(graph, path)
+    assert nx.utils.edges_equal(rm.load(path).edges, graph.edges)
 
 
 def test_the_network_s_own_file_is_never_overwritten(shell):
