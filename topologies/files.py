@@ -15,6 +15,7 @@ from .messages import option_text, quote_all, quoted
 from .model import BadTopology, NoNetwork, Topology
 from .options import ReadOptions
 from .parsed import ParsedGraph
+from .tables.rows import KONECT
 
 _MAX_MEMBERS = 8  # how many files of an archive are tried
 
@@ -47,7 +48,9 @@ def _parse(data: bytes, name: str, format: str | None, options: ReadOptions, dep
     text, notes = decode(data, options.encoding)
     if options.member is not None:
         notes.append("Ignored the member option, because this is not an archive or a workbook.")
-    parsed = formats.read(Document(_skip_lines(text, options.skip or 0), _suffix(name), options), format)
+    konect = os.path.basename(name).lower().startswith("out.") and KONECT.match(text)
+    suffix = "" if konect else _suffix(name)  # KONECT's files are out.NAME, whatever NAME looks like
+    parsed = formats.read(Document(_skip_lines(text, options.skip or 0), suffix, options), format)
     parsed.notes[:0] = notes
     return parsed
 
@@ -117,6 +120,4 @@ def _bytes(path: str | None) -> bytes:
 
 def _suffix(path: str) -> str:
     stem, suffix = os.path.splitext(os.path.basename(path).lower().strip())
-    if stem == "out":  # KONECT's files are out.NAME, whatever NAME looks like
-        return ""
     return _suffix(stem) if suffix in compression.SUFFIXES else suffix

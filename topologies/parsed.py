@@ -137,13 +137,16 @@ class ParsedGraph:
         return mixed
 
     def _apply_default_weight(self, options: ReadOptions) -> None:
-        edges = range(len(self.ends) // 2) if self.weight_defaults_to_1 else range(0)
-        lacking = [i for i in edges if not spellings("weight", self.edge_data.get(i, ({}, None))[0])]
-        requested = spellings("weight", options.names) if options.names else len(lacking) < len(edges)
-        if lacking and requested:
+        if not self.weight_defaults_to_1:
+            return
+        edges = [self.edge_data.get(i, ({}, None)) for i in range(len(self.ends) // 2)]
+        keys = [spellings("weight", data) for data, _ in edges]
+        lacking, written = [i for i, found in enumerate(keys) if not found], next(filter(None, keys), None)
+        if lacking and (spellings("weight", options.names) if options.names else written):
+            key = written[0] if written else "weight"  # another letter case would make a second attribute
             for i in lacking:
-                data, line = self.edge_data.get(i, ({}, None))
-                self.edge_data[i] = {**data, "weight": 1}, line
+                data, line = edges[i]
+                self.edge_data[i] = {**data, key: 1}, line
             self.notes.append(f"Used the format's default weight of 1 for {counted(len(lacking), 'edge')}.")
 
     def _check_names(self, present: list[str], options: ReadOptions) -> None:

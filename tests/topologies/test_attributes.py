@@ -130,6 +130,10 @@ def test_only_what_is_named_is_kept_and_a_missing_name_is_noted(read):
     assert noted(topology, "no attribute 'w'. The file has 'km', 'toll'")
 
 
+def test_an_empty_html_label_in_dot_is_no_value(read):
+    assert read("graph { a -- b [label=<>] }", attributes=True).graph.edges["a", "b"] == {}
+
+
 def test_families_keep_their_attributes():
     graph = rm.load("karate", attributes=["weight", "club", "absent"])
     assert (graph.nodes[0]["club"], graph.edges[0, 1]["weight"]) == ("Mr. Hi", 4)

@@ -9,7 +9,7 @@ import pickle
 import sys
 
 import pytest
-from graph_text import as_text
+from graph_text import as_text, noted
 
 import rumormill as rm
 
@@ -23,6 +23,13 @@ def test_compressed_files(read, refusal, suffix, packer):
     assert as_text(read(packer.compress(TEXT.encode("utf-16")), "no-suffix").graph) == GRAPH
     assert "cut off" in refusal(packed[:-5])
     assert "damaged" in refusal(packed[:14] + bytes(byte ^ 85 for byte in packed[14:]))
+
+
+def test_the_suffix_of_a_file_called_out_counts_unless_it_is_from_konect(read):
+    topology = read("1 2 3\n2 4 5\n", "out.adjlist")
+    assert as_text(topology.graph) == "1-2 1-3 2-4 2-5"
+    assert noted(topology, "Read it as an adjacency list, although")
+    assert as_text(read("% sym weighted\n1 2 3\n2 4 5\n", "out.net").graph) == "1-2 2-4"
 
 
 def test_standard_input(monkeypatch):

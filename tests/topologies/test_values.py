@@ -137,6 +137,7 @@ def test_an_ambiguous_weight_is_refused(read, refusal, text, words):
         ("from to weight note\na b 3\nb c 4 old\n", [3, 4], "Took the ends"),
         ("*Vertices 3\n*Edges\n1 2 2.5\n2 3\n", [1, 2.5], "default weight of 1 for 1 edge"),
         ("graph { a -- b [weight=3]; b -- c }", [1, 3], "default weight of 1"),
+        ("graph { a -- b [Weight=3]; b -- c }", [1, 3], "default weight of 1"),
         ('<gexf><graph><edge source="a" target="b" weight="2.5"/><edge source="b" target="c"/></graph></gexf>', [1, 2.5], "default weight of 1"),
     ],
 )  # fmt: skip

@@ -55,7 +55,7 @@ def _tokens(document: Document) -> Iterator[tuple[str, str, int]]:
                 if not depth:
                     at = angle.end()
                     break
-            yield "<" if depth else _ID, text[start + 1 : at - 1] or token, start
+            yield (token, token, start) if depth else (_ID, text[start + 1 : at - 1], start)
         else:
             yield token, token, start
     while True:

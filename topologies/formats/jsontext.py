@@ -89,6 +89,11 @@ def node_id(value: Any, where: str, culprit: object) -> str:
     return unicodedata.normalize("NFC", str(value).strip())  # escaped text was not normalized when decoded
 
 
+def is_edge_weight(value: float | None) -> bool:
+    """In a matrix, null, 0, NaN and Infinity mean that there is no edge."""
+    return value is not None and 0 < abs(value) < float("inf")
+
+
 def _is_edge(value: Any) -> bool:
     """Judged by its keys. A Maelstrom message has "src" and "dest" too."""
     if not isinstance(value, dict) or _is_message(value):

@@ -11,7 +11,7 @@ from ..messages import quote_all, quoted
 from ..parsed import ParsedGraph
 from ..tables.column_names import is_data, is_plain_header, name_key, named_ends
 from ..tables.columns import shape
-from .jsontext import JsonShapeError, node_id
+from .jsontext import JsonShapeError, is_edge_weight, node_id
 
 _FIELDS = [{"source", "target"}, {"from", "to"}, {"nodes", "edges"}, {"nodes", "links"}, {"x", "y"}]
 _SHAPES = 'A JSON topology maps each node to its neighbors, or has "nodes" and "links".'
@@ -27,7 +27,7 @@ def parse(value: dict[str, Any], with_data: bool) -> ParsedGraph:
             found = quoted(json.dumps(neighbors))
             raise JsonShapeError(f"{quoted(key)} must have a list of neighbors, not {found}. {_SHAPES}", key)
         if is_map and neighbors.keys() == value.keys():  # a full matrix, as pandas writes one
-            neighbors = [other for other, weight in neighbors.items() if weight != 0]
+            neighbors = [other for other, x in neighbors.items() if isinstance(x, dict) or is_edge_weight(x)]
         parsed.declare(node)
         for neighbor in neighbors or ():
             if isinstance(neighbor, list) and str(tuple(neighbor)) not in value:

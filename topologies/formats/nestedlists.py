@@ -6,7 +6,7 @@ from typing import Any
 from ..messages import quoted
 from ..model import BadTopology
 from ..parsed import ParsedGraph
-from .jsontext import node_id
+from .jsontext import is_edge_weight, node_id
 
 _LISTS = ("matrix", "adjacency", "adjacency_matrix", "adjacency_list", "adj", "neighbors", "neighbours")
 _LABELS = ("nodes", "labels", "names")
@@ -126,7 +126,7 @@ def _matrix(rows: list[list[Any]], nodes: list[str], parsed: ParsedGraph, with_d
         if len(row) != len(nodes) or not all(x is None or isinstance(x, int | float) for x in row):
             raise BadTopology(f"the matrix row of {quoted(node)} must hold {len(nodes):,} numbers.")
         for other, weight in zip(nodes, row, strict=True):
-            if weight and abs(weight) < float("inf"):
+            if is_edge_weight(weight):
                 parsed.ends += node, other
                 if with_data:
                     parsed.describe_edge({"weight": 1 if weight is True else weight})

@@ -44,7 +44,8 @@ def read(document: Document, kind: str | None = None, given: bool = False) -> Pa
         raise
     parsed.forced = best.penalty > PLAUSIBLE
     if parsed.forced:
-        parsed.notes.append(f"Read it as the options say, although {best.worst}.")
+        how = "the options say" if given or options.columns else "an adjacency list"
+        parsed.notes.append(f"Read it as {how}, although {best.worst}.")
     parsed.dialect = None if given else kind or _name(best, document.suffix)
     return parsed
 

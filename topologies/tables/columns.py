@@ -78,9 +78,8 @@ def _alike(u: ColumnSample, v: ColumnSample) -> bool:
     if u.numbers and v.numbers:
         return fill_a_range(u, v) or (min(u.numbers) < max(v.numbers) and min(v.numbers) < max(u.numbers))
     ours, theirs = set(map(shape, u.examples)), set(map(shape, v.examples))
-    addresses = u.punctuation == v.punctuation and bool(
-        re.search("[@/.:=-]", "".join(u.punctuation))
-    )  # as w@w.w
+    marks = "".join(u.punctuation)  # such as w@w.w
+    addresses = u.punctuation == v.punctuation and bool(re.search("[@/.:=-]", marks))
     return addresses or 2 * len(ours & theirs) >= len(ours | theirs)
 
 

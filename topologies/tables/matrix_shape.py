@@ -11,7 +11,8 @@ from .cells import TOP_ROWS, Row, cell_at
 _TRUE = {"1", "true", "wahr", "vrai", "verdadero", "vero", "waar"}
 _FALSE = {"0", "false", "falsch", "faux", "falso", "onwaar"}
 WORDS = dict.fromkeys([*_TRUE, "x", "yes"], True)
-WORDS |= dict.fromkeys([*_FALSE, "", "-", ".", "no", "na", "nan", "inf"], False)
+_NO_WEIGHT = {"na", "nan", "inf"}
+WORDS |= dict.fromkeys([*_FALSE, *_NO_WEIGHT, "", "-", ".", "no"], False)
 _TOTALS = {"total", "sum"}
 _BITS = {"0.0", "1.0", *(x for word in _TRUE | _FALSE for x in (word, word.title(), word.upper()))}
 
@@ -83,7 +84,7 @@ def evident_shape(cells: list[Row]) -> MatrixShape | None:
                 return MatrixShape(top, None, beside)
         if len(first) == len(body) == len(set(first)) and _is_value_square(body):
             return MatrixShape(top, first, False)
-        if all(map(is_number, first[:2])):
+        if all(map(_is_entry, first[:2])):
             break
     return None
 
@@ -101,7 +102,8 @@ def _labels_above(first: Row, body: list[Row]) -> Row | None:
         in_order = labels == [row[0] for row in body]
         full = all(_BITS.issuperset(row[1:]) and len(row) == len(first) for row in body)
         return labels if in_order and full else None
-    if is_number(corner) or corner in heads or corner in _BITS or len(labels) < (2 if corner else 1):
+    is_value = is_number(corner) or corner in _BITS or corner.lower() == "inf"  # NA may be an empty corner
+    if is_value or corner in heads or len(labels) < (2 if corner else 1):
         return None
     if (corner and len(body[0]) < 2) or (labels == ["0", "1"] and len(body) > 2):  # or pandas's edges
         return None
@@ -118,22 +120,27 @@ def _is_value_square(rows: list[Row]) -> bool:
         return all(len(row) == n for row in rows[:-1])
     if len(rows) != n or any(len(row) != n for row in rows):
         return False
-    if not all(is_number(cell) for row in rows for cell in row):
+    if not all(_is_entry(cell) for row in rows for cell in row):
         return False
     symmetric = rows == [*map(list, zip(*rows, strict=True))]
-    return (n > 3 or symmetric) and all(is_zero(row[i]) for i, row in enumerate(rows))
+    return (n > 3 or symmetric) and all(is_zero(row[i]) for i, row in enumerate(rows) if is_number(row[i]))
+
+
+def _is_entry(cell: str) -> bool:
+    """A weight, or a word that stands for no edge. Other words, such as x, may be labels."""
+    return is_number(cell) or cell.lower() in _NO_WEIGHT
 
 
 def assumed_shape(cells: list[Row], header: bool | None) -> MatrixShape:
     """For a table that is a matrix because the format option says so."""
     first, last = cells[0], cells[-1]
     if header is None:
-        header = not all(map(is_number, first[1:])) or not first[0]
+        header = not all(map(_is_entry, first[1:])) or not first[0]
     if not header:
-        return MatrixShape(0, None, not is_number(last[0]) or len(last) == len(cells) + 1)
+        return MatrixShape(0, None, not _is_entry(last[0]) or len(last) == len(cells) + 1)
     if len(cells) == 1:
         raise BadTopology("there are labels, but no values.", None, [{"header": False}])
     if len(last) > len(first):
         return MatrixShape(0, first, True)
-    beside = not first[0] or not is_number(last[0]) or len(first) == len(cells)
+    beside = not first[0] or not _is_entry(last[0]) or len(first) == len(cells)
     return MatrixShape(0, first[beside:], beside)

@@ -68,6 +68,13 @@ def test_json_with_equally_long_lists_need_not_be_a_table(read, text):
     assert read(text).graph.number_of_edges() == 4
 
 
+@pytest.mark.parametrize("absent", [0, float("inf"), float("nan")])
+def test_a_json_matrix_has_the_same_edges_as_lists_and_as_objects(read, absent):
+    rows = [[0, absent, 1], [absent, 0, 2], [1, 2, 0]]
+    for matrix in rows, {i: dict(enumerate(row)) for i, row in enumerate(rows)}:
+        assert as_text(read(json.dumps(matrix)).graph) == "0-2 1-2"
+
+
 def test_the_keys_of_json_edges_can_be_named(read):
     text = '[{"source": "a", "target": "b", "via": "x"}, {"source": "b", "target": "c", "via": "y"}]'
     assert as_text(read(text, columns="Source,via").graph) == "a-x b-y"

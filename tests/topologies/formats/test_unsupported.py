@@ -68,4 +68,5 @@ def test_this_projects_own_texts_do_not_load(refusal):
     assert {file.parts[len(root.parts)] for file in files} >= {"docs", "node"}
     for file in [*files, root / "pyproject.toml"]:
         if "graph [" not in (text := file.read_text(encoding="utf-8")):
-            assert not suggested(refusal(text)), file
+            hints = suggested(refusal(text))
+            assert not hints or file.name == "glossary.md", file  # that page is a table of two columns

@@ -34,6 +34,21 @@ def test_a_matrix_without_labels_is_numbered_from_0(read):
     assert as_text(read("0 7 0\n0 0 3\n0 0 0\n", format="matrix").graph) == "0-1 1-2"
 
 
+@pytest.mark.parametrize("format", [None, "matrix"])
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("0 inf 1\ninf 0 1\n1 1 0\n", "0-2 1-2"),
+        ("0,NA,1,2\nNA,0,1,3\n1,1,0,NA\n2,3,NA,0\n", "0-2 0-3 1-2 1-3"),
+        ("inf 5 7\n5 inf 9\n7 9 inf\n", "0-1 0-2 1-2"),
+        ("a b c\n0 4 Inf\n4 0 2\nInf 2 0\n", "a-b b-c"),
+        ("NA,1,2,3\n1,0,1,0\n2,1,0,1\n3,0,1,0\n", "1-2 2-3"),
+    ],
+)
+def test_inf_and_na_are_not_taken_for_labels(read, text, expected, format):
+    assert as_text(read(text, format=format).graph) == expected
+
+
 def test_a_matrix_of_numbered_nodes(read):
     assert as_text(read('"","V1","V2","V3"\n"1",0,1,0\n"2",1,0,1\n"3",0,1,0\n').graph) == "1-2 2-3"
     assert as_text(read("0,1,2,3\n1,0,1,0\n2,1,0,1\n3,0,1,0\n").graph) == "1-2 2-3"
