@@ -193,13 +193,11 @@ def _corrected_by(trace: Trace, round: int) -> bool:
 
 
 def _difference(then: Round, now: Round, version: int) -> str | None:
-    """Format 1 measured rumor sets in another way, so its bytes are not compared."""
+    same_opening = then.record.get("opening") == now.record.get("opening")
     for key in COMPARED + (SINCE_FORMAT_2 if version > 1 else ()):
         if key == "messages" and key not in then.record:
             continue
-        if then.record.get(key) != now.record.get(key) or then.record.get("opening") != now.record.get(
-            "opening"
-        ):
+        if not same_opening or then.record.get(key) != now.record.get(key):
             old, new = _entries(then, key), _entries(now, key)
             if old != new:
                 only = [
@@ -210,12 +208,24 @@ def _difference(then: Round, now: Round, version: int) -> str | None:
                 return f"{key}: {'; '.join(only)}"
     if then.deliveries != now.deliveries:
         return "other messages arrived late or twice"
+    if version == 1:  # it has no logs, states or messages, and measured rumor sets in another way
+        return None
+    if then.logs != now.logs:
+        return "logs: the same lines, but in another order or number"
+    if not all(map(same_contents, _packed_states(then), _packed_states(now))):
+        return "a state has other bytes, though it prints the same"
     packed = now.record.get("messages", ())
     if not all(map(same_contents, then.record.get("messages", ()), packed)):
         return "a message has other bytes, though it prints the same"
-    if version > 1 and then.bytes != now.bytes and not any(map(size_may_vary, set(packed))):
+    if then.bytes != now.bytes and not any(map(size_may_vary, set(packed))):
         return f"the trace has {then.bytes:,} bytes delivered, and the replay {now.bytes:,}"
     return None
+
+
+def _packed_states(round: Round) -> list[bytes]:
+    """Leaves out the states that the trace only describes."""
+    states = round.record.get("opening", {}).get("states", {}) | round.record.get("states", {})
+    return [state for _, state in sorted(states.items()) if isinstance(state, bytes)]
 
 
 def _entries(round: Round, key: str) -> set[str]:
@@ -240,7 +250,8 @@ def _steady(value: Any) -> str:
 
 def _ending_difference(trace: Trace, then: Record, now: Record) -> str | None:
     if "error" in then or "error" in now:
-        if all(then.get(key) == now.get(key) for key in ("kind", "rounds")):
+        keys = ("kind", "rounds", "witness") if trace.version > 1 else ("kind", "rounds")
+        if all(then.get(key) == now.get(key) for key in keys):
             return None
         old, new = (record.get("error", record["status"]) for record in (then, now))
         return f"at the end: the trace has {old!r}, and the replay {new!r}"

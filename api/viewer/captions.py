@@ -7,9 +7,10 @@ from typing import Any
 from ..tracing.reader import Trace
 from ..tracing.values import restore
 from ..words import counted, listed, one_line, plain
-from .text_table import MAX_LENGTH, format_value, truncate
+from .text_table import MAX_LENGTH, format_value, shortened, truncate
 
 MAX_VALUE_LENGTH = 200
+MAX_WEIGHT_LENGTH = 12
 
 
 def title(trace: Trace) -> str:
@@ -95,7 +96,8 @@ def weights(trace: Trace) -> list[str]:
     """The weight of each edge as text, if the run has weights."""
     own = {uid: restore(stored) for uid, stored in trace.header["weights"].items()}
     given = (own[u][v] for u, v in trace.network.edges()) if own else ()
-    return [f"{weight:.4g}" if isinstance(weight, float) else _brief(weight)[:12] for weight in given]
+    texts = (f"{weight:.4g}" if isinstance(weight, float) else _brief(weight) for weight in given)
+    return [shortened(text, MAX_WEIGHT_LENGTH) for text in texts]
 
 
 def _sentence(text: str) -> str:

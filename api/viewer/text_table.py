@@ -94,6 +94,11 @@ def truncate(text: str, most: int) -> str:
     return one_line(text[:most]) + (f"… and {len(text) - most:,} more characters" if len(text) > most else "")
 
 
+def shortened(text: str, most: int) -> str:
+    """Like `truncate`, for labels that have no room to say how much is left out."""
+    return one_line(text if len(text) <= most else text[: most - 1] + "…")
+
+
 def summary(value: object) -> str:
     """A few words for a value: the items of a tuple or record, without names, quotes, None or an `id`."""
     record = parts(value)
@@ -101,8 +106,7 @@ def summary(value: object) -> str:
     if record:
         items = [item for name, item in record.items() if name != "id"]
     words = [_word(item) or format_value(item) for item in items[:MAX_PARTS] if item is not None]
-    text = " ".join(words) or format_value(value)
-    return one_line(text if len(text) <= SUMMARY_LENGTH else text[: SUMMARY_LENGTH - 1] + "…")
+    return shortened(" ".join(words) or format_value(value), SUMMARY_LENGTH)
 
 
 def parts(value: object) -> dict[str, object] | None:

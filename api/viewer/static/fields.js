@@ -18,8 +18,8 @@ function latest(changes, frame) {
   return low - 1;
 }
 
-export class Field {
-  #colors = null;
+class Field {
+  #ranks = null; // the place in the palette of each value that has a color
 
   constructor(data, network) {
     Object.assign(this, data, { network, texts: network.data.texts });
@@ -58,13 +58,18 @@ export class Field {
   color(text) {
     const { text: whole, brief, number } = this.texts[text] ?? { text: "None" };
     if (whole === "None") return "paper";
-    if (whole === "False" || (text === this.usual && whole !== "True")) return "neutral";
-    if (this.scale) return scaleColor((number - this.least) / (this.most - this.least || 1));
-    if (!this.#colors) {
-      const dull = (one) => one === this.usual || ["None", "False"].includes(this.texts[one].text);
-      this.#colors = new Map(this.colored.filter((one) => !dull(one)).map((one, rank) => [one, rank]));
-    }
-    return this.#colors.has(text) ? categoryColor(this.#colors.get(text), brief) : "neutral";
+    if (this.scale)
+      return number === undefined || text === this.usual
+        ? "neutral"
+        : scaleColor((number - this.least) / (this.most - this.least || 1));
+    this.#ranks ??= new Map(this.colored.filter((one) => this.#needsColor(one)).map((one, i) => [one, i]));
+    return this.#ranks.has(text) ? categoryColor(this.#ranks.get(text), brief) : "neutral";
+  }
+
+  /** The value that all nodes start with gets no color. True always gets one, because False never does. */
+  #needsColor(text) {
+    const whole = this.texts[text].text;
+    return whole === "True" || (text !== this.usual && !["None", "False"].includes(whole));
   }
 }
 

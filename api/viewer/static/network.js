@@ -5,7 +5,7 @@ import { MessageLog } from "./message-log.js";
 import { hopsFrom, inPairs } from "./math.js";
 import { truncate } from "./format.js";
 
-export const FATES = ["answered", "doubled", "late", "lost", "altered", "unanswered"];
+const FATES = ["answered", "doubled", "late", "lost", "altered", "unanswered"];
 
 const MAX_READABLE = 16; // nodes
 
@@ -169,7 +169,7 @@ export class Network {
   /** The nodes that must hear this rumor: those within k hops in the surviving network. */
   mustHear(rumor, frame) {
     const lasting = (kind) => this.spans(kind, frame).filter((span) => span.until === null);
-    const dead = new Set(lasting("down").map((span) => span.node));
+    const dead = new Set([...lasting("down").map((span) => span.node), ...this.data.byzantine]);
     const severed = new Set(lasting("cuts").flatMap(({ node, to }) => [`${node} ${to}`, `${to} ${node}`]));
     if (this.k === null || dead.has(rumor) || (this.data.source ?? rumor) !== rumor) return new Set();
     const open = (u) =>

@@ -77,6 +77,29 @@ def test_replay_compares_them(change, words):
     assert f"in round 0: {words}" in str(rm.replay(trace, work, **change))
 
 
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        ({"lines": 2}, "logs: the same lines"),
+        ({"omitted": 24}, "a state has other bytes"),
+        ({"failing": 2}, "at the end: the trace has"),
+    ],
+)
+def test_replay_notices_a_repeated_log_a_long_state_and_another_failing_node(change, words, tmp_path):
+    async def hub(node, lines=1, omitted=23, failing=1):
+        await node.exchange(None)
+        node.state = {"peers": node.neighbors - {omitted}}  # its repr shows only the first 20
+        for _ in range(lines):
+            node.log("hello")
+        await node.exchange(None)
+        assert node.uid != failing
+
+    with pytest.raises(rm.NodeError):
+        rm.run("star:26", hub, trace=tmp_path / "t")
+    assert rm.replay(tmp_path / "t", hub)
+    assert words in str(rm.replay(tmp_path / "t", hub, **change))
+
+
 def test_an_unchanged_message_is_stored_once_or_not_at_all(tmp_path):
     async def drone(node):
         while True:

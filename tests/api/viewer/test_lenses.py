@@ -157,6 +157,14 @@ def test_a_run_with_a_source_opens_on_its_rumor(view):
     assert not tab('[data-lens="tree"]').is_visible()
 
 
+def test_a_rumor_need_not_reach_or_pass_a_byzantine_node(view):
+    async def mute(node):
+        pass
+
+    result = rm.run("path:5", "push-pull", k="all", faults=[rm.Byzantine(2, mute)])
+    assert view(result, "round=start&lens=rumor&node=0").row("Must still reach") == ["1"]
+
+
 def test_the_chart_puts_the_bound_to_scale_or_breaks_its_axis(view):
     tab = view(rm.run("hypercube:5"), "round=23")
     assert tab.text("#chart .bound") == "bound: 60 rounds"

@@ -5,6 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import rumormill as rm
+from rumormill.coordinator.faults import KINDS
+from rumormill.viewer.fault_summary import FAULTS_BY_FATE
 from rumormill.viewer.page_data import build_page_data
 
 GRAPH = rm.load("les-miserables").subgraph(sorted(rm.load("les-miserables"))[20:40]).copy()
@@ -102,6 +104,18 @@ def test_the_messages_that_arrive_are_those_that_the_nodes_got(model, plan, lag)
     assert sorted([*implied, *(one[:4] for one in arrivals(bare))]) == sorted(
         one[:4] for one in arrivals(network)
     )
+
+
+def test_every_fault_on_single_messages_has_a_fate():
+    listed = {kind for kinds in FAULTS_BY_FATE.values() for kind in kinds}
+    assert {kind for kind in KINDS.values() if kind.stage is not None} <= listed
+
+
+def test_a_long_weight_is_not_shown_as_a_smaller_number():
+    graph = rm.load("path:2")
+    graph.edges[0, 1]["km"] = 10**13
+    network = build_page_data(rm.run(graph, weights="km").trace())["network"]
+    assert network["weights"] == ["10000000000…"]
 
 
 def test_a_page_drops_what_messages_say_before_it_drops_the_drawing(monkeypatch):

@@ -276,6 +276,24 @@ def test_of_many_values_only_the_shared_ones_get_a_color(view):
     assert {v for v in range(30) if fills[str(v)] != "neutral"} == set(range(6))
 
 
+def test_a_flag_that_starts_true_has_another_color_than_false(view):
+    async def drop_out(node):
+        node.state = {"active": True}
+        await node.step(None)
+        node.state = {"active": node.uid == 0}
+
+    fills = view(rm.run("path:2", drop_out, model="local"), "round=0").ask(FILLS)
+    assert fills["0"] != fills["1"] == "neutral"
+
+
+def test_true_among_the_numbers_of_a_scale_has_no_color(view):
+    async def measure(node):
+        node.state = {"depth": node.uid or True}
+
+    fills = view(rm.run("path:3", measure, model="local")).ask(FILLS)
+    assert fills == {"0": "neutral", "1": "#fde725", "2": "#5c2a7a"}
+
+
 def test_labels_and_uids_are_told_apart(view):
     result = rm.run("cycle:32", "cole-vishkin", uids="shuffled")
     tab = view(result, "round=3", size=(1400, 840))
