@@ -1,4 +1,4 @@
-"""Format 2: messages, states, logs and requests, and what replay makes of them."""
+"""Format 2: messages, states, logs and requests, and how replay compares them."""
 
 import enum
 import io
@@ -87,14 +87,17 @@ def test_replay_compares_them(change, words):
 )
 def test_replay_notices_a_repeated_log_a_long_state_and_another_failing_node(change, words, tmp_path):
     async def hub(node, lines=1, omitted=23, failing=1):
-        await node.exchange(None)
-        node.state = {"peers": node.neighbors - {omitted}}  # its repr shows only the first 20
+        for _, rumors in await node.exchange(node.own, call=node.neighbors[0]):
+            node.rumors |= rumors
+        if node.uid == 0:
+            node.state = {"heard": node.rumors - {omitted}}  # its repr shows only the first 20
         for _ in range(lines):
             node.log("hello")
         await node.exchange(None)
         assert node.uid != failing
+        await node.exchange(None)
 
-    with pytest.raises(rm.NodeError):
+    with pytest.raises(rm.NodeError, match="AssertionError"):
         rm.run("star:26", hub, trace=tmp_path / "t")
     assert rm.replay(tmp_path / "t", hub)
     assert words in str(rm.replay(tmp_path / "t", hub, **change))
@@ -147,7 +150,7 @@ def test_a_doubled_message_has_not_failed():
     assert (round.failed, "doubled   0 → 1" in str(round), "failed" in str(round)) == ([], True, False)
 
 
-def test_the_round_whose_mail_broke_a_node_is_on_record(tmp_path):
+def test_the_round_whose_messages_made_a_node_fail_is_recorded(tmp_path):
     async def fragile(node):
         [(_, word)] = await node.step("poison" if node.uid else "water")
         assert word == "water"
@@ -158,7 +161,7 @@ def test_the_round_whose_mail_broke_a_node_is_on_record(tmp_path):
     assert (trace[0].messages[1], trace.witness) == ((1, 0, "poison"), [0])
 
 
-def test_the_listing_is_the_program_s_over_gossip():
+def test_the_listing_is_that_of_the_program_that_runs_over_gossip():
     async def mine(node):
         await node.step(1)
 
@@ -167,7 +170,7 @@ def test_the_listing_is_the_program_s_over_gossip():
     assert (trace[0].line, trace[-1].line) == (None, 1)
 
 
-def test_the_listing_is_the_code_that_a_wrapper_hands_over_to():
+def test_the_listing_is_the_code_that_a_wrapper_calls():
     class Server:
         async def run(self, node):
             await self.talk(node)
@@ -219,6 +222,6 @@ async def draws(node):
         await node.exchange(None, call=node.random.choice(node.neighbors))
 
 
-def test_where_a_correction_changes_an_old_run_replay_says_so():
+def test_replay_says_when_a_fix_since_the_first_release_changes_the_run():
     assert "The releases differ" in str(rm.replay(DATA / "version-1-restart.trace", draws))
     assert "releases" not in str(rm.replay(DATA / "version-1-restart.trace", "tree"))

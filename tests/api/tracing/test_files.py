@@ -45,7 +45,7 @@ def test_a_trace_adds_up_to_the_result_and_replays(scenario, algorithm):
     assert rm.replay(trace).difference is None
 
 
-def test_a_trace_stands_alone_and_speaks_in_labels(tmp_path):
+def test_a_trace_is_self_contained_and_uses_labels(tmp_path):
     graph = nx.Graph([("Oslo", ("x", 1)), ("Oslo", 7)])
     cut = rm.Cut("Oslo", 7, at=1, until=2)
     rm.run(graph, seed=5, choice="largest", rumors={7: [1]}, faults=[cut], trace=tmp_path / "t")
@@ -188,7 +188,7 @@ def test_replay_reports_the_first_difference(file):
     assert "node 4 had output 6, and now has 7" in str(rm.replay(file, other_output))
 
 
-def test_a_run_that_raises_is_on_record(file):
+def test_a_run_that_raises_is_recorded(file):
     async def fragile(node):
         await call_in_turn(node)
         raise KeyError("late")
