@@ -227,7 +227,7 @@ def _name_topologies(described: list[Described], by_size: bool) -> None:
     short: list[Callable[[str], str]] = [_family, *(partial(_shape, size) for size in _SIZE_PARTS)]
     pooled = _tells_apart(_family, described)
     for family, members in families.items():
-        # Files have no family to be called by, so they keep their names where any network needs its own.
+        # Files have no family name, so they keep their own names unless all networks can be pooled.
         namers = [*short, _unseeded] if by_size and (family or pooled) else [_unseeded]
         namer = min(
             (namer for namer in namers if _tells_apart(namer, members)),

@@ -139,7 +139,7 @@ def _variants(algorithms: Any, params: Mapping[str, Any]) -> list[Variant]:
     """A parameter goes to the algorithms that take it. One that none takes goes to all, to be refused."""
     bases = [_base(name, given) for name, given in _named(algorithms, "algorithms")]
     choices = {key: _param_values(key, given) for key, given in params.items()}
-    takers = {key: [base for base in bases if _takes(base, key)] or _open_to_any(bases) for key in choices}
+    takers = {key: [b for b in bases if _takes(b, key)] or _taking_any_keyword(bases) for key in choices}
     variants = []
     for base in bases:
         same_name = any(other.name == base.name and other.origin != base.origin for other in bases)
@@ -153,11 +153,10 @@ def _variants(algorithms: Any, params: Mapping[str, Any]) -> list[Variant]:
 
 def _base(name: str | None, given: Any) -> Variant:
     params: dict[str, Any] = {}
+    # A partial's keywords become parameters, so that they show in the rows. Stored rows depend on this rule.
     plain = isinstance(given, partial) and declaration_of(given).function is not given
-    if (
-        plain and not given.args and not given.keywords.keys() & {*RESERVED, "network"}
-    ):  # as stored rows were named
-        given, params = given.func, given.keywords  # so that they show in the rows
+    if plain and not given.args and not given.keywords.keys() & {*RESERVED, "network"}:
+        given, params = given.func, given.keywords
     spec = given if isinstance(given, str) and names_code(given) else None
     own_name, built_in, function = identify(load_function(spec) if spec else given)
     return Variant(name or own_name, spec or own_name, own_name if built_in else function, params)
@@ -168,8 +167,8 @@ def _takes(base: Variant, key: str) -> bool:
     return key in parameters_of(function) or (not built_in and _has_keywords(function))
 
 
-def _open_to_any(bases: list[Variant]) -> list[Variant]:
-    """`local` hands what it does not know to its program."""
+def _taking_any_keyword(bases: list[Variant]) -> list[Variant]:
+    """`local` passes the parameters that it does not know to its program."""
     return [base for base in bases if _has_keywords(identify(base.algorithm)[2])] or bases
 
 

@@ -17,7 +17,7 @@ from ..user_code.hidden_state import random_state
 
 Cells: TypeAlias = dict[str, Any]
 
-LEAST_SECONDS = 60.0  # that the repeated run may take, beside ten times what the first took
+LEAST_SECONDS = 60.0  # the repeated run may take this long, plus ten times as long as the first
 KILLED = "the run ended its process"
 DEPENDENT = (
     "a run failed ({}), but only after other runs, so a library that your code calls keeps state. This "

@@ -1,4 +1,4 @@
-"""Keeps a pool fed with runs, a few at a time, so that memory does not grow with the sweep."""
+"""Sends runs to a pool a few at a time, so that memory does not grow with the sweep."""
 
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Future
@@ -22,7 +22,7 @@ class SweepRun:
 
 
 class Dispatcher:
-    """Sends a sweep's runs. What is too large to go with each is shared while some run needs it."""
+    """Sends a sweep's runs. Data too large to send with each run is shared while a run needs it."""
 
     def __init__(self, pool: Pool, spool: Spool) -> None:
         self.pool, self.spool = pool, spool

@@ -1,7 +1,7 @@
 """Short hashes that tell whether a graph or the user's code has changed since a row was made.
 
-They are stored in sweep files, so what goes into them must stay as it is. Where release 0.1.0 took in too
-much or too little, `first_code_hash` still gives its value, by which its files are known.
+They are stored in sweep files, so what goes into them must stay as it is. Release 0.1.0 hashed code
+differently. `first_code_hash` still computes that hash, so that its files can be resumed.
 """
 
 import copyreg
@@ -57,7 +57,7 @@ def first_code_hash(value: object) -> str:
 
 
 class _Walk:
-    """Describes a value in a way that rests on no address, path, line number or hash order."""
+    """Describes a value in a way that depends on no address, path, line number or hash order."""
 
     def __init__(self) -> None:
         self.seen: dict[int, tuple[object, str]] = {}  # holds the object too, so that its id is not reused
@@ -89,7 +89,7 @@ class _Walk:
         return list(map(self.text, self.state(value)))
 
     def apart(self, value: Any) -> str:
-        """For members of a set: what was seen of one must not colour the next, since they have no order."""
+        """For members of a set. They have no order, so describing one must not affect the next."""
         if type(value) in ATOMS:
             return ascii(value)
         walk = copy(self)
@@ -211,7 +211,7 @@ def _state(value: Any) -> list[object]:
     if inner := [getattr(value, name) for name in ("__func__", "__wrapped__") if name in dir(type(value))]:
         return [*inner, getattr(value, "__self__", None)]  # a method
     kept = getattr(value, "__dict__", {})
-    if "__wrapped__" in kept:  # functools.cache, say
+    if "__wrapped__" in kept:  # as with functools.cache
         return [kept["__wrapped__"]]
     try:
         reduce = copyreg.dispatch_table.get(type(value))

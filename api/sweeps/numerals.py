@@ -9,7 +9,7 @@ PLAIN = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d{1,3})?")
 
 
 def whole_number(cell: str, decimal: str) -> int:
-    """A count has no fraction, so in 5,671 and 5.671 the mark can only part thousands."""
+    """A count has no fraction, so in 5,671 and 5.671 the mark can only separate thousands."""
     if cell.isdecimal():
         return int(cell)
     if grouped := GROUPED.fullmatch(cell):
@@ -36,9 +36,9 @@ def real_number(cell: str) -> float:
 
 def any_number(cell: str, decimal: str) -> int | float:
     """In 5,671 only the file's decimal mark tells a fraction from thousands."""
-    parting = "," if decimal == "." else "."
-    if re.fullmatch(rf"-?[1-9]\d{{0,2}}([{parting}'’\s]\d{{3}})+([{decimal}]\d*)?", cell):
-        cell = re.sub(rf"[{parting}'’\s]", "", cell)
+    group = "," if decimal == "." else "."
+    if re.fullmatch(rf"-?[1-9]\d{{0,2}}([{group}'’\s]\d{{3}})+([{decimal}]\d*)?", cell):
+        cell = re.sub(rf"[{group}'’\s]", "", cell)
     return int(cell) if cell.removeprefix("-").isdecimal() else real_number(cell)
 
 

@@ -44,7 +44,7 @@ class Setting:
 
 @dataclass(frozen=True, slots=True)
 class SettingIndex:
-    """The little that stays in memory for each setting."""
+    """The small part of a setting that stays in memory."""
 
     graph_hash: str
     code_hash: str
@@ -99,7 +99,7 @@ class Settings:
         graph = topology.graph
         network = Network.of(dict(graph.adjacency()))
         options = fixed.for_network(graph, graph).with_labels_from_text(graph)
-        hashed = graph_hash(network, _told_of(graph, network, fixed, options.inputs))
+        hashed = graph_hash(network, _given_to_nodes(graph, network, fixed, options.inputs))
         if name is None and topology.format == "networkx":
             name = str(graph.name) or f"graph-{hashed[1:9]}"
         reading = {} if topology.format in ("family", "networkx") else dict(sorted(self.reading.items()))
@@ -152,14 +152,15 @@ class Settings:
             "rerun": self._rerun(job, variant, faults.faults, loaded.reading),
         }
         cells["setting"] = setting_of(cells)
-        first, order = first_code_hash(hashed) if hashed else "", (variant.algorithm, options, params)
+        first = first_code_hash(hashed) if hashed else ""
+        arguments = variant.algorithm, options, params
         if not code and not later and loaded.plain and is_literal([options.rumors, options.uids]):
-            return Setting(cells, loaded.stored, self.spool.put(ship_plain(order)), first)
-        # Carrying code is slow, and the same code serves on every topology that has the same nodes.
+            return Setting(cells, loaded.stored, self.spool.put(ship_plain(arguments)), first)
+        # Packing code is slow, so topologies share the result unless it depends on their nodes.
         by_label = loaded.classes or options.rumors or options.inputs or options.uids or options.requests
         nodes = loaded.stored if by_label else repr([options.source, job.setup.faults])
         if (key := (id(variant), k, id(faults), nodes)) not in self._packed:
-            self._packed[key] = self.spool.put(_pickled(order, packer := Packer(loaded.classes)))
+            self._packed[key] = self.spool.put(_pickled(arguments, packer := Packer(loaded.classes)))
             if packer.generators:
                 warnings.warn(OWN_GENERATOR, stacklevel=1)
         return Setting(cells, loaded.stored, self._packed[key], first)
@@ -181,7 +182,7 @@ class Settings:
             )
 
 
-def _told_of(graph: Graph, network: Network, fixed: RunOptions, inputs: Any) -> Iterator[object]:
+def _given_to_nodes(graph: Graph, network: Network, fixed: RunOptions, inputs: Any) -> Iterator[object]:
     """What the nodes get from the graph's attributes, or from a function of it, by UID."""
     labels, weight = network.labels, fixed.weights
     if isinstance(weight, str):

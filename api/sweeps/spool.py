@@ -7,7 +7,7 @@ from typing import IO, Any
 
 from .fingerprints import digest
 
-SMALL = 4096  # bytes; so much can go along with every run
+SMALL = 4096  # bytes; data up to this size is sent with every run
 
 
 @dataclass(frozen=True)

@@ -123,14 +123,8 @@ class Sweep:
             [*(_shown(tally.row, name) for name in names), *tally.figures(measures)] for tally in tallies
         ]
         lines.sort(key=lambda line: list(map(natural, line)))
-        return [
-            *names,
-            "complete",
-            "median rounds",
-            "range",
-            "bound",
-            *(f"mean {m}" for m in measures),
-        ], lines
+        figures = ["complete", "median rounds", "range", "bound", *(f"mean {m}" for m in measures)]
+        return names + figures, lines
 
     def _footer(self) -> list[str]:
         totals = self._totals

@@ -19,7 +19,7 @@ from ..planning.options import OPTIONS
 from ..words import as_text_cell, one_line
 from .fingerprints import digest
 
-VERSION = 2  # a row that uses nothing of it is marked 1, and release 0.1.0 reads that
+VERSION = 2  # a row that needs none of its columns is marked 1, so that release 0.1.0 can read it
 MARK = "rumormill_sweep"  # holds the version. It comes last, so a row that has it is whole.
 FIRST_COLUMNS = (
     *("topology", "algorithm", "params", "k", "faults", "seed", "status", "nodes", "edges", "loss"),

@@ -68,12 +68,9 @@ def _unpack_and_run(topology_data: WorkerTopology, packed: bytes, seed: int) -> 
         try:
             return run_isolated(work)  # this also ends code that is stuck in C, or swallows every exception
         except ProcessDied as lost:
-            text = (
-                f"TimeLimit: {overdue(limit, lost)}"
-                if isinstance(lost, ProcessTimedOut)
-                else f"{KILLED}: {lost}"
-            )
-            return {"status": "error", "error": text, "seconds": round(time.perf_counter() - start, 6)}
+            if isinstance(lost, ProcessTimedOut):
+                return _error_cells(f"TimeLimit: {overdue(limit, lost)}", start)
+            return _error_cells(f"{KILLED}: {lost}", start)
 
 
 def _run(
@@ -88,11 +85,7 @@ def _run(
         seconds = time.perf_counter() - start
         cells = result.as_dict()
     except BaseException as error:  # the user's code may even call exit()
-        return {
-            "status": "error",
-            "error": _error_text(error),
-            "seconds": round(time.perf_counter() - start, 6),
-        }
+        return _error_cells(_error_text(error), start)
     if options.measure is not None:
         try:
             with backstop(job.setup.time_limit):
@@ -122,8 +115,12 @@ def overdue(limit: float, stuck: ProcessTimedOut) -> str:
 
 @cache
 def warm_up() -> None:
-    """What a first run imports and sets up is then done once, not in each fork."""
+    """Makes one tiny run, so that its imports and setup are not repeated in each fork."""
     block_on(partial(execute, plan("path:2", "tree", RunOptions(time_limit=60), {})))
+
+
+def _error_cells(text: str, start: float) -> dict[str, Any]:
+    return {"status": "error", "error": text, "seconds": round(time.perf_counter() - start, 6)}
 
 
 def _error_text(error: BaseException) -> str:

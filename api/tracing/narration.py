@@ -16,12 +16,13 @@ def narrate(round: Any) -> str:
     place = {"iteration ": round.iteration, "": round.phase and repr(round.phase)[1:-1], "slot ": round.slot}
     where = ", ".join(f"{word}{value}" for word, value in place.items() if value is not None)
     gossip = round.model == "gossip"
-    told = any(type(message) is not RumorSet for _, _, message in round.messages)  # rumor sets show as news
+    # Messages that are only rumor sets are not listed, because the row "news" says what they brought.
+    show_all = any(type(message) is not RumorSet for _, _, message in round.messages)
     mishaps = [m for m in round.mishaps if m.fate != "lost" or not gossip]  # shown as a failed call
     contents = "messages" in round.record
     rows = {
         "links": _arrows([(u, v) for u, v, _ in round.links]),
-        "calls": (_arrows(round.calls) or "none") if gossip or not told else "",
+        "calls": (_arrows(round.calls) or "none") if gossip or not show_all else "",
         "faults": listed([one_line(str(fault)) for fault in round.faults], MOST // 2),
         "unsent": _lines([f"{u!r} → {v!r}: {_brief(m)}" for u, v, m in round.unsent])
         if contents
@@ -34,7 +35,7 @@ def narrate(round: Any) -> str:
             fate: _arrows([(m.sender, m.receiver) for m in mishaps if m.fate == fate])
             for fate in ("lost", "late", "doubled", "altered")
         },
-        "messages": _lines([f"{u!r} → {v!r}: {_brief(m)}" for u, v, m in round.messages] if told else []),
+        "messages": _lines([f"{u!r} → {v!r}: {_brief(m)}" for u, v, m in round.messages] if show_all else []),
         "news": _lines([f"{v!r} hears {_names(in_order(rumors))}" for v, rumors in round.learnt.items()]),
         "states": _lines([f"{v!r}: {_brief(state)}" for v, state in round.states.items()]),
         "replies": _lines(

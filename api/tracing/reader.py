@@ -159,9 +159,8 @@ class Trace:
         except OSError as error:
             raise TraceError(f"cannot read {self.name}: {error.strerror}.") from None
         except (LookupError, TypeError, ValueError, OptionError) as error:
-            raise TraceError(
-                f"{self.name} is damaged: a record is not as it should be ({error!r})."
-            ) from None
+            problem = f"{self.name} is damaged: a record has an unexpected form ({error!r})."
+            raise TraceError(problem) from None
 
 
 def _network(header: Record) -> Network:

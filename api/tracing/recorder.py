@@ -64,7 +64,7 @@ class Recorder(Observer):
         self.memory = RecentMessages() if messages else None
         self.recorded = 0
         self.seen: dict[int, RecordedNode] = {}
-        self.unreported: list[Port] = []  # who has run since the last record
+        self.unreported: list[Port] = []  # the nodes that have run since the last record
         self.links: list[tuple[Port, Link]] = []  # made for the coming round
         self.phase: Record = {"phase": None, "iteration": None, "slot": None, "line": None}
         self.listing: Listing = ()
@@ -84,7 +84,7 @@ class Recorder(Observer):
         elif not emulation.round:
             self.opening = self.shown(ports)
         for port in ports:
-            if len(links := port.report.links) > (seen := self.of(port)).links:
+            if len(links := port.report.links) > (seen := self.recorded_node(port)).links:
                 self.links += [(port, link) for link in links[seen.links :]]
                 seen.links = len(links)
         self.note_phase(self.round_label(emulation))
@@ -93,11 +93,11 @@ class Recorder(Observer):
         """Also records the round whose messages made a node fail."""
         self.settled(emulation)
 
-    def of(self, port: Port) -> RecordedNode:
+    def recorded_node(self, port: Port) -> RecordedNode:
         seen = self.seen.get(port.uid)
         if seen is None:
             seen = self.seen[port.uid] = RecordedNode(port, port.given.own)
-        elif seen.port is not port:  # a new life, which inherits the logs unless the old one was undone
+        elif seen.port is not port:  # a restart, which keeps the logs unless the first turn was undone
             counts = (seen.logs, seen.taken, seen.replies) if port.given.life else (0, 0, 0)
             seen = self.seen[port.uid] = RecordedNode(port, port.given.own, state=seen.state)
             seen.logs, seen.taken, seen.replies = counts
@@ -178,7 +178,7 @@ class Recorder(Observer):
     def knowledge(self, ports: Iterable[Port]) -> Record:
         learnt, forgot, finished, halted = {}, {}, [], []
         for port in ports:
-            seen, report = self.of(port), port.report
+            seen, report = self.recorded_node(port), port.report
             if (now := report.rumors) is not (before := seen.rumors):
                 seen.rumors = now
                 if new := now - before:
@@ -196,7 +196,7 @@ class Recorder(Observer):
         """What has changed in these nodes. Keys that would be empty are left out."""
         states, outputs, logs, requests, replies = {}, {}, [], [], []
         for port in ports:
-            seen, report = self.of(port), port.report
+            seen, report = self.recorded_node(port), port.report
             if (state := NO_STATE if report.state is None else store(report.state)) != seen.state:
                 seen.state = states[port.uid] = state
             if report.output is not seen.output:
@@ -236,7 +236,7 @@ class Recorder(Observer):
         return None
 
     def note_phase(self, round_label: RoundLabel | None) -> None:
-        """If nobody has woken, the last phase goes on."""
+        """If no node has run, the previous phase continues."""
         self.phase = dict(round_label.phase) if round_label else self.phase | {"slot": None}
         self.phase.pop("listing", None)
         if round_label and round_label.listing is not None and round_label.listing != self.listing:

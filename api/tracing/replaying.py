@@ -31,7 +31,7 @@ from .writing import failed_ending, final_record
 COMPARED = ("links", "calls", "faults", "failed", "learnt", "forgot", "finished", "halted")
 SINCE_FORMAT_2 = ("messages", "states", "logs", "requests", "replies", "unsent", "lost_writes")
 NOT_REPLAYED = ("InvariantError", "TimeLimit")  # such a trace just stops, like one cut short
-CORRECTED = (
+RELEASES_DIFFER = (
     ". The releases differ: in the one that wrote this trace, a node that forgot drew the same random "
     "numbers again, and one ran between two crashes that adjoin"
 )
@@ -91,24 +91,21 @@ def replay(
     trace = trace if isinstance(trace, Trace) else Trace(trace)
     byzantine = RunOptions.validated({"faults": faults}).for_network(nx.Graph(), trace.network.uids).faults
     outcome = _compare(trace, _job(trace, algorithm, list(byzantine), params))
-    if outcome.difference and trace.version == 1 and _corrected_by(trace, outcome.rounds + 1):
-        return replace(outcome, difference=outcome.difference + CORRECTED)
+    if outcome.difference and trace.version == 1 and _releases_differ_by(trace, outcome.rounds + 1):
+        return replace(outcome, difference=outcome.difference + RELEASES_DIFFER)
     return outcome
 
 
 def _compare(trace: Trace, job: Job) -> Replay:
-    recorded, make, agreed = (
-        iter(trace),
-        RoundMaker(trace.network.labels, trace.model, requests=job.setup.requests),
-        0,
-    )
+    recorded, agreed = iter(trace), 0
+    make = RoundMaker(trace.network.labels, trace.model, requests=job.setup.requests)
     end = trace.end if trace.end and trace.end.get("kind") not in NOT_REPLAYED else None
-    spare = int(trace.version == 1 and trace.status == "error")  # format 1 lacks the round of the error
+    unrecorded = int(trace.version == 1 and trace.status == "error")  # format 1 lacks the error's round
 
     def compare(record: Record) -> None:
         nonlocal agreed
         then = next(recorded, None)
-        if then is None and end and record["round"] < agreed + spare:
+        if then is None and end and record["round"] < agreed + unrecorded:
             return
         if then is None:
             raise _StopReplay(
@@ -124,8 +121,8 @@ def _compare(trace: Trace, job: Job) -> Replay:
         now = block_on(partial(play, job.setup, [Recorder(job, compare, messages)], final_record))
     except NodeFailure as error:
         now = failed_ending(error, trace.network)
-    except _StopReplay as decided:
-        return Replay(agreed, decided.args[0])
+    except _StopReplay as stop:
+        return Replay(agreed, stop.args[0])
     if agreed < len(trace):
         return Replay(agreed, f"in round {agreed}: the replay had ended ({now.get('error', now['status'])})")
     if end and end["status"] == "timeout" and job.setup.ending.rule != trace.header["until"]:
@@ -174,16 +171,16 @@ def _job(
 def _with_code(fault: Fault, byzantine: list[Fault], name: str) -> Fault:
     if not isinstance(fault, Byzantine):
         return fault
-    for byzantine_code in byzantine:
-        if isinstance(byzantine_code, Byzantine) and byzantine_code.node == fault.node:
-            return byzantine_code
+    for given in byzantine:
+        if isinstance(given, Byzantine) and given.node == fault.node:
+            return given
     raise OptionError(
         f"{name} holds only the name of the function in {fault}. Give it again: "
         f"--fault byzantine:{fault.node},FILE.py:FUNCTION, or rm.replay(..., faults=[rm.{fault}])."
     )
 
 
-def _corrected_by(trace: Trace, round: int) -> bool:
+def _releases_differ_by(trace: Trace, round: int) -> bool:
     """Whether a node has restarted by this round, or gone from one crash into the next."""
     crashes = [fault for each in trace for fault in each.faults if isinstance(fault, Crash)]
     starts = {(crash.node, crash.at) for crash in crashes}
@@ -231,19 +228,19 @@ def _packed_states(round: Round) -> list[bytes]:
 def _entries(round: Round, key: str) -> set[str]:
     value = getattr(round, key)
     if key == "states":  # a description may list a set in another order
-        return {f"{v!r}: {'...' if isinstance(s, Described) else _steady(s)}" for v, s in value.items()}
+        return {f"{v!r}: {'...' if isinstance(s, Described) else _full_repr(s)}" for v, s in value.items()}
     if key == "lost_writes":
         return {
             f"{v!r}: {'...' if isinstance(old, Described) else (old, new)}" for v, (old, new) in value.items()
         }
     if key == "messages":
-        return {f"{u!r} → {v!r}: {_steady(message)}" for u, v, message in value}
+        return {f"{u!r} → {v!r}: {_full_repr(message)}" for u, v, message in value}
     if isinstance(value, dict):
         return {f"{node!r} {key} {rumor!r}" for node, rumors in value.items() for rumor in rumors}
     return set(map(repr, value))
 
 
-def _steady(value: Any) -> str:
+def _full_repr(value: Any) -> str:
     """A rumor set's repr stops after a few members."""
     return f"RumorSet({set(value)})" if type(value) is RumorSet else repr(value)
 

@@ -58,10 +58,8 @@ def ending(trace: Trace, last: dict[str, Any]) -> dict[str, str | None]:
         if len(trace):
             warning += f" The page ends just before the error, after round {len(trace) - 1:,}."
     elif trace.status == "incomplete":
-        verdict, warning = (
-            f"incomplete after {rounds}",
-            f"The goal was not met: all nodes finished, but {gaps}.",
-        )
+        verdict = f"incomplete after {rounds}"
+        warning = f"The goal was not met: all nodes finished, but {gaps}."
     elif trace.status == "timeout":
         verdict = f"timeout after {rounds}"
         unfinished = f"{counted(last['survivors'] - last['finished'], 'node')} never finished"

@@ -2,12 +2,12 @@
 
 from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Callable, Collection
-from math import inf
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from rumormill.coordinator import faults as kinds
 from rumormill.coordinator.faults import Fault
+from rumormill.coordinator.faults.field_types import NodeLabel
 
 from ..tracing.frames import Record
 from ..tracing.reader import Trace
@@ -16,6 +16,7 @@ from ..words import counted, listed
 from .text_table import truncate
 
 MAX_FAULTS = 1_000
+# These are listed only if they hit a message. Any other fault is listed if it began during the run.
 FAULTS_BY_FATE = {
     "lost": (kinds.Loss, kinds.Cut, kinds.Partition, kinds.RandomCuts, kinds.Drop),
     "late": (kinds.Delay, kinds.Late, kinds.Latency),
@@ -49,13 +50,10 @@ class FaultSummary:
         fate = next((fate for fate, classes in FAULTS_BY_FATE.items() if isinstance(fault, classes)), None)
         if fate is None or (fate == "lost" and until is None and self.trace.k is not None):
             return at < max(len(self.trace), 1) and at != until
-        edge = frozenset(
-            value for name, value in vars(fault).items() if name in ("u", "v", "sender", "receiver")
-        )
+        edge = frozenset(v for name, v in vars(fault).items() if isinstance(fault.type_of(name), NodeLabel))
         rounds = self.rounds[fate, edge]
-        return (first := bisect_left(rounds, at)) < len(rounds) and rounds[first] < (
-            inf if until is None else until
-        )
+        first = bisect_left(rounds, at)
+        return first < len(rounds) and (until is None or rounds[first] < until)
 
     def faults(self, name: Callable[[int], str], failure: int) -> dict[str, Any]:
         """The faults that began before the failure, and how many of the earliest are left out."""
@@ -78,7 +76,7 @@ def _describe(fault: Fault, name: Callable[[int], str], last: int) -> str | None
     else:
         when = f"in round {at}" if until == at + 1 else f"in rounds {at}–{until - 1}"
 
-    def names(uids: Collection[int]) -> str:
+    def names(uids: Iterable[Any]) -> str:
         return listed(list(map(name, uids)), most=5)
 
     match fault:
@@ -88,12 +86,10 @@ def _describe(fault: Fault, name: Callable[[int], str], last: int) -> str | None
                 text += " and loses its memory"
             if sent == "all":
                 text += "; its last messages went out"
+            elif sent:
+                text += f"; it last sent only to {names(sent)}"
             elif sent is not None:
-                text += (
-                    f"; it last sent only to {names([uid for uid in sent if isinstance(uid, int)])}"
-                    if sent
-                    else "; its last messages were not sent"
-                )
+                text += "; its last messages were not sent"
             return text
         case kinds.Cut(u, v, one_way=one_way):
             return f"{name(u)} {'→' if one_way else '↔'} {name(v)} is cut {when}"

@@ -62,8 +62,8 @@ class Fields:
                 self.fields[source, key].changes[node].append((frame, text))
                 self.changes += 1
 
-    def as_dict(self, subject: str, judged: bool) -> dict[str, Any]:
-        """`subject` names the algorithm, which hints at what a bare output is. `judged`: a check failed."""
+    def as_dict(self, subject: str, failed: bool) -> dict[str, Any]:
+        """`subject` names the algorithm, which hints at what a bare output is. `failed`: a check failed."""
         kept = [f for f in self.fields.values() if not f.item or len(self.lengths[f.source]) == 1]
         kept.sort(key=lambda f: ("state", "output", "input").index(f.source))
         hints = [(f.name if f.name != f.source else subject).lower() for f in kept]
@@ -78,7 +78,7 @@ class Fields:
                 f.source != "input",
                 i not in pointers,
                 values > 1 or len(f.changes) < len(self.neighbors),
-                judged and f.source == "output",
+                failed and f.source == "output",
                 values <= MAX_CATEGORIES or shown[i]["numeric"],
                 f.source == "state" and f.last() == outputs and len(set(outputs.values())) > 1,
                 bool(CATEGORY_WORDS.search(hints[i])),
@@ -112,7 +112,7 @@ class Fields:
             "item": f.item,
             "changes": f.changes,
             "values": values,
-            "colored": values if len(values) <= MAX_CATEGORIES else _worth_a_color(values, held, at_end),
+            "colored": values if len(values) <= MAX_CATEGORIES else _values_to_color(values, held, at_end),
             "usual": usual,
             "numeric": numeric,
             "scale": numeric and self.is_a_quantity(f, hint, len(at_end)),
@@ -147,7 +147,7 @@ class Fields:
         return bool(NODE_WORDS.search(hint)) or (odds > 2 and not CATEGORY_WORDS.search(hint))
 
 
-def _worth_a_color(values: list[int], held: list[tuple[int, int]], at_end: Counter[int]) -> list[int]:
+def _values_to_color(values: list[int], held: list[tuple[int, int]], at_end: Counter[int]) -> list[int]:
     """Chooses the values that get a color: the final ones if they are few, then the most widely shared."""
     final = set(at_end) if len(at_end) <= MAX_CATEGORIES else set()
     holders = Counter(text for _, text in set(held))

@@ -1,4 +1,4 @@
-"""Every message of a run, filed under the frame in which it was sent.
+"""Every message of a run, grouped by the frame in which it was sent.
 
 A frame has `plain`, which is sender, receiver, text, sender, ... for those that simply arrived, and `hit`,
 which has a dict for each that a fault hit. Without `contents`, an answered call stands for its two messages.

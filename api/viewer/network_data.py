@@ -35,7 +35,7 @@ class NetworkData:
         self.heard: list[list[Any]] = [[] for _ in self.index]  # by node: [frame, gained, lost]
         self.needs: list[list[Any]] = [[] for _ in self.index]  # by node: [frame, lacking, wanted]
         self.spans: dict[str, list[Span]] = {k: [] for k in ("links", "finished", "halted", "down", "cuts")}
-        self.memory: defaultdict[int, list[Span]] = defaultdict(list)  # spans that a crash with `forget` ends
+        self.open: defaultdict[int, list[Span]] = defaultdict(list)  # by node; a restart ends these spans
         self.logs: list[dict[str, Any]] = []
         self.requests: list[dict[str, Any]] = []
         ports = trace.network.ports
@@ -67,7 +67,7 @@ class NetworkData:
         self.note_links(record)
         for kind in "finished", "halted":
             for uid in record[kind]:
-                self.remember(kind, self.index[uid])
+                self.open_span(kind, self.index[uid])
         self.note_turns(record)
         self.note_rumors()
         self.note_needs()
@@ -97,21 +97,21 @@ class NetworkData:
         for fault in self.in_force.begun:
             if isinstance(fault, Crash):
                 node = self.index[fault.node]
-                span = self.span(fault, node=node, forget=fault.forget, midRound=fault.sent is not None)
+                span = self.fault_span(fault, node=node, forget=fault.forget, midRound=fault.sent is not None)
                 self.spans["down"].append(span)
                 if disks := record.get("lost_writes", {}).get(fault.node):
                     span["lostWrites"] = self.differences(*map(restore, disks))
                 if fault.forget:
-                    for forgotten in self.memory.pop(node, []):
+                    for forgotten in self.open.pop(node, []):
                         forgotten["until"] = self.frame
                     self.fields.add("output", node, self.frame, None)
             # A call lost by chance is stored as a cut of one round. Only the call is drawn.
             elif isinstance(fault, Cut) and (fault.until != fault.at + 1 or fault.window in self.cut_windows):
                 u, v = self.numbers((fault.u, fault.v))
-                self.spans["cuts"].append(self.span(fault, node=u, to=v, oneWay=fault.one_way))
+                self.spans["cuts"].append(self.fault_span(fault, node=u, to=v, oneWay=fault.one_way))
 
     def differences(self, written: object, kept: object) -> list[dict[str, Any]]:
-        """What a restart took back: each field of the disk that changed, or else the whole disk."""
+        """What a restart undid: each field of the disk that changed, or else the whole disk."""
         before, after = parts(written), parts(kept)
         if not (before and after):
             before, after = {"disk": written}, {"disk": kept}
@@ -124,7 +124,7 @@ class NetworkData:
 
     def note_links(self, record: Record) -> None:
         for u, v, iteration in links_of(record, self.index):
-            self.remember("links", u, to=v, iteration=iteration)
+            self.open_span("links", u, to=v, iteration=iteration)
 
     def note_rumors(self) -> None:
         for uid, before in self.progress.before.items():
@@ -139,13 +139,13 @@ class NetworkData:
             if not (needs := self.needs[self.index[uid]]) or needs[-1][1:] != need:
                 needs.append([self.frame, *need])
 
-    def remember(self, kind: str, node: int, **fields: object) -> None:
+    def open_span(self, kind: str, node: int, **fields: object) -> None:
         span = {"node": node, **fields, "from": self.frame, "until": None}
         self.spans[kind].append(span)
-        self.memory[node].append(span)
+        self.open[node].append(span)
         self.events += 10  # a span takes about that much more room than a call
 
-    def span(self, fault: Crash | Cut, **fields: object) -> Span:
+    def fault_span(self, fault: Crash | Cut, **fields: object) -> Span:
         self.events += 10
         return {**fields, "from": self.frame, "until": None if fault.until is None else fault.until + 1}
 
@@ -154,7 +154,7 @@ class NetworkData:
 
     def link_numbers(self) -> Iterator[list[int | None]]:
         """For each node, the iterations in which it made the links that it has now."""
-        return ([span["iteration"] for span in spans if "to" in span] for spans in self.memory.values())
+        return ([span["iteration"] for span in spans if "to" in span] for spans in self.open.values())
 
     def as_dict(self) -> dict[str, Any]:
         byzantine = (fault.node for fault in self.in_force.faults if isinstance(fault, Byzantine))

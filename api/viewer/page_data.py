@@ -59,11 +59,8 @@ def _build(trace: Trace, contents: bool) -> PageData:
             )
         if network:
             network.add(round, fates)
-            if (
-                contents
-                and round.model == "gossip"
-                and (network.messages.count > MAX_MESSAGES or network.size > MAX_EVENTS)
-            ):
+            overfull = network.messages.count > MAX_MESSAGES or network.size > MAX_EVENTS
+            if overfull and contents and round.model == "gossip":  # then a call can stand for its messages
                 return _build(trace, contents=False)
             if network.size > MAX_EVENTS:
                 network = None
@@ -125,11 +122,9 @@ def _traffic(round: Round, fates: dict[Fate, list[Pair]]) -> dict[str, int]:
 def _failure(
     trace: Trace, summary: FaultSummary, progress: RumorProgress, names: dict[int, str]
 ) -> dict[str, Any]:
-    lacking = (
-        sorted(progress.lacking) if trace.k is not None and trace.status in ("timeout", "incomplete") else []
-    )
+    missed_goal = trace.k is not None and trace.status in ("timeout", "incomplete")
     index = {uid: i for i, uid in enumerate(names)}
-    witness = (trace.end or {}).get("witness") or lacking
+    witness = (trace.end or {}).get("witness") or (sorted(progress.lacking) if missed_goal else [])
     operation = (trace.end or {}).get("operation")
     answered = None if operation is None else trace.history[operation].answered
     at = len(trace) if answered is None else answered

@@ -73,6 +73,7 @@ export class Details {
     const made = links.filter((link) => link.from === frame).length;
     const learners = network.nodes.filter((_, node) => network.learns(node, frame));
     const sent = network.local ? network.messageLog.sent(frame) : [];
+    // The page has no record of a message to a node that has halted, but it counts among the calls.
     const { calls } = network.frames[frame];
     const unread =
       calls -
@@ -206,7 +207,7 @@ export class Details {
       .filter(({ to }) => to === node)
       .sort((a, b) => place(a.from) - place(b.from));
     const sent = messageLog.sent(frame).filter(({ from, fate }) => from === node && fate !== "doubled");
-    const letters = (key, messages, end) =>
+    const messageList = (key, messages, end) =>
       panel.list(key, messages, (one) => panel.message(one, one[end], !alone));
     return {
       title: alone
@@ -225,13 +226,13 @@ export class Details {
         [
           "Inbox",
           data.contents
-            ? letters("Inbox", got, "from")
+            ? messageList("Inbox", got, "from")
             : panel.chips(
                 "Inbox",
                 got.map(({ from }) => from),
               ),
         ],
-        ["Sent", data.contents && !network.rumors ? letters("Sent", sent, "to") : undefined],
+        ["Sent", data.contents && !network.rumors ? messageList("Sent", sent, "to") : undefined],
         ["Requests", dated("Requests", own("requests"), ({ text }, i) => panel.value(`request ${i}`, text))],
         ["History", dated("History", history, (item) => [this.#changes(node, item.frame, false)])],
         ["Log", dated("Log", own("logs"), ({ text }, i) => panel.text(`log ${i}`, text))],

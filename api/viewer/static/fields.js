@@ -58,10 +58,8 @@ class Field {
   color(text) {
     const { text: whole, brief, number } = this.texts[text] ?? { text: "None" };
     if (whole === "None") return "paper";
-    if (this.scale)
-      return number === undefined || text === this.usual
-        ? "neutral"
-        : scaleColor((number - this.least) / (this.most - this.least || 1));
+    if (this.scale && number === undefined) return "neutral";
+    if (this.scale) return scaleColor((number - this.least) / (this.most - this.least || 1));
     this.#ranks ??= new Map(this.colored.filter((one) => this.#needsColor(one)).map((one, i) => [one, i]));
     return this.#ranks.has(text) ? categoryColor(this.#ranks.get(text), brief) : "neutral";
   }

@@ -12,11 +12,11 @@ export function forceLayout(neighbors) {
     if (points[root]) continue;
     const members = [...hopsFrom(root, (node) => neighbors[node]).keys()];
     const local = new Map(members.map((node, i) => [node, i]));
-    const part = levelled(relaxed(members.map((node) => neighbors[node].map((other) => local.get(other)))));
-    parts.push(hasSpace(part));
+    const part = relaxed(members.map((node) => neighbors[node].map((other) => local.get(other))));
+    parts.push(enlarged(madeHorizontal(part)));
     members.forEach((node, i) => (points[node] = parts.at(-1)[i]));
   }
-  shelve(parts);
+  packInRows(parts);
   return points;
 }
 
@@ -77,7 +77,7 @@ function shuffledPairs(neighbors, random) {
 }
 
 /** Rotates the layout so that its long axis is horizontal, because screens are wide. */
-function levelled(points) {
+function madeHorizontal(points) {
   const mean = (of) => points.reduce((sum, point) => sum + of(point), 0) / points.length;
   const [cx, cy] = [mean(({ x }) => x), mean(({ y }) => y)];
   const skew = mean(({ x, y }) => 2 * (x - cx) * (y - cy));
@@ -91,14 +91,14 @@ function levelled(points) {
 }
 
 /** A dense component is only a few hops wide. It is enlarged, so that its share of the page suits its nodes. */
-function hasSpace(points) {
+function enlarged(points) {
   const { width, height } = extent(points);
   const factor = Math.max(1, Math.sqrt(points.length / ((width + 1) * (height + 1))));
   return points.map(({ x, y }) => ({ x: x * factor, y: y * factor }));
 }
 
 /** Sets the components side by side in rows, the tallest first. */
-function shelve(parts) {
+function packInRows(parts) {
   const boxes = parts.map((points) => ({ points, ...extent(points) })).sort((a, b) => b.height - a.height);
   const gap = clamp(boxes[0].height / 12, 0.4, 1);
   const area = boxes.reduce((sum, box) => sum + (box.width + gap) * (box.height + gap), 0);

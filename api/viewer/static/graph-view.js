@@ -22,7 +22,7 @@ export class GraphView {
   #stale = new Set();
   #grown = 1;
   #painted = null; // where the camera was
-  #sliding = null; // the timer that will end a slide
+  #sliding = null; // the timer that repaints a picture which CSS has moved
 
   constructor(network) {
     this.network = network;
@@ -69,12 +69,12 @@ export class GraphView {
     const { layout, width, height, scale } = this.camera;
     const centers = layout.points.map((point) => this.camera.toScreen(point));
     // A node leaves room for the next node and for an arrow, but a few crowded ones do not shrink them all.
-    const hasSpace = Math.min(0.42 * layout.spacing * scale, 0.11 * layout.reach * scale + 0.2 * this.em);
+    const largest = Math.min(0.42 * layout.spacing * scale, 0.11 * layout.reach * scale + 0.2 * this.em);
     const least = Math.max(
       2.2,
       0.095 * Math.sqrt((width * height) / centers.length) * Math.min(1, this.camera.zoom),
     );
-    const radius = Math.min(Math.max(hasSpace, least), 1.25 * this.em, Math.max(height / 15, this.em));
+    const radius = Math.min(Math.max(largest, least), 1.25 * this.em, Math.max(height / 15, this.em));
     const exits = new Map(
       [...layout.exits].map(([key, exit]) => [key, { ...exit, ...this.camera.toScreen(exit) }]),
     );
@@ -224,8 +224,7 @@ export class GraphView {
       if (kind === "message") this.tooManyMessages = seen.length > MAX_MESSAGES;
       if (kind === "message" && this.tooManyMessages) continue;
       painter.use(style);
-      const ink =
-        seen.reduce((sum, [a, b]) => sum + Math.hypot(a.x - b.x, a.y - b.y), 0) * painter.context.lineWidth;
+      const ink = seen.reduce((sum, [a, b]) => sum + distanceBetween(a, b), 0) * painter.context.lineWidth;
       if (seen.length > MANY_LINES && ink > MAX_COVERAGE * width * height) painter.thin();
       const signs = seen.map(([a, b, place]) => draw(a, b, style, place));
       painter.context.globalAlpha = 1;

@@ -121,7 +121,7 @@ function portNumbers(painter, network, view, nodes, occupied) {
   const write = (node, other, port) => {
     const [[a, b]] = view.ways(node, other);
     const [length, size] = [distanceBetween(a, b), [painter.width(`${port}`) + 2, 0.9 * painter.size]];
-    // The best place is just clear of an arrowhead. Any place must be plainly on this node's end of the edge.
+    // The best place is just clear of an arrowhead. Any place must be clearly on this node's end of the edge.
     const place = [2.4, 3.2, 1.7, 4, 1.1]
       .map((gap) => (painter.radius + gap * painter.size) / length)
       .filter((share) => share < 0.38)
@@ -158,16 +158,16 @@ function cards(painter, scene, view, nodes, occupied) {
     const indent = lines[0].name ? widest("name", 400) + 0.4 * size : 0;
     const box = [indent + widest("text", 700) + 2 * pad, lines.length * pitch + (indent ? pad : 0)];
     // A single value overlaps its node, to make clear which node it belongs to.
-    const lap = indent ? 0 : 0.3 * size;
+    const overlap = indent ? 0 : 0.3 * size;
     const places = placesAround(
       view,
       node,
       box,
-      painter.radius + (indent ? 5 * painter.unit : -lap / 2),
+      painter.radius + (indent ? 5 * painter.unit : -overlap / 2),
       indent > 0,
     );
-    const fits = (force) =>
-      places.find((at) => occupied.reserve(at, box[0] - 2 - 2.6 * lap, box[1] - 2 - 2.6 * lap, force));
+    const inner = box.map((length) => length - 2 - 2.6 * overlap);
+    const fits = (force) => places.find((at) => occupied.reserve(at, ...inner, force));
     const place = fits(false) ?? (indent && mayOverlap && fits(true));
     if (!place) return false;
     occupied.reserve(place, ...box, true);
@@ -197,20 +197,20 @@ function cards(painter, scene, view, nodes, occupied) {
 
 /** Returns a function that writes on an edge, away from other lines. With `must`, it may cover a line. */
 function edgeWriter(painter, { lines, arrows, weights = [] }, view, occupied) {
-  const traffic = new LineGrid(0.4 * view.em);
+  const lineGrid = new LineGrid(0.4 * view.em);
   const edgeOf = ({ from, to }) => Math.min(from, to) * view.centers.length + Math.max(from, to);
   const needed = weights.length || lines.some((line) => line.number);
   for (const mark of needed ? [...lines, ...weights] : [])
     for (const [a, b] of view.ways(mark.from, mark.to))
-      traffic.add(edgeOf(mark), (share) => between(a, b, share), distanceBetween(a, b));
+      lineGrid.add(edgeOf(mark), (share) => between(a, b, share), distanceBetween(a, b));
   for (const mark of needed ? arrows : [])
     for (const [a, b] of view.ways(mark.from, mark.to))
-      traffic.add(edgeOf(mark), curvedPath(a, b, painter.unit), distanceBetween(a, b));
+      lineGrid.add(edgeOf(mark), curvedPath(a, b, painter.unit), distanceBetween(a, b));
   return (edge, text, color, shares, must) => {
     const [[a, b]] = view.ways(edge.from, edge.to);
     if (distanceBetween(a, b) < 2 * painter.radius + 1.5 * painter.size) return false;
     const places = shares.map((share) => between(a, b, share));
-    const clear = places.filter((at) => traffic.isClear(at, edgeOf(edge)));
+    const clear = places.filter((at) => lineGrid.isClear(at, edgeOf(edge)));
     const place = [...clear, ...(must ? places : [])].find((at) =>
       occupied.reserve(at, painter.width(text) + 0.5 * painter.size, 1.1 * painter.size),
     );

@@ -21,9 +21,7 @@ export function layOut(network, places, useGiven, aspect) {
   const points = stretched(places, lattice || !useGiven || isRing(places) ? aspect : 0);
   const { width, height } = extent(points);
   const even = Math.sqrt((width * height) / points.length) || Math.max(width, height) / points.length || 1;
-  const lengths = network.edges.map(([u, v]) =>
-    Math.hypot(points[u].x - points[v].x, points[u].y - points[v].y),
-  );
+  const lengths = network.edges.map(([u, v]) => distanceBetween(points[u], points[v]));
   const reach = quantile(lengths, 0.5) || 2 * even;
   separate(
     points,
@@ -82,10 +80,10 @@ function givenLayout({ data: { positions }, neighbors }) {
   const points = given.map((at) => at && { x: (at.x - box.left) / size, y: (at.y - box.top) / size });
 
   // A node with no position goes among its neighbors, or in a row below if none of them has one.
-  const loose = range(points.length).filter((node) => !points[node]);
+  const unplaced = range(points.length).filter((node) => !points[node]);
   const gap = 0.4 / Math.sqrt(points.length);
   for (let pass = 0; pass < 50; pass++) {
-    for (const node of loose) {
+    for (const node of unplaced) {
       const near = neighbors[node].map((other) => points[other]).filter(Boolean);
       if (!near.length) continue;
       const mean = (axis) => near.reduce((sum, point) => sum + point[axis], 0) / near.length;
@@ -96,8 +94,8 @@ function givenLayout({ data: { positions }, neighbors }) {
       };
     }
   }
-  const strays = loose.filter((node) => !points[node]);
-  strays.forEach(
+  const isolated = unplaced.filter((node) => !points[node]);
+  isolated.forEach(
     (node, i) => (points[node] = { x: (i * gap) % 1, y: box.height / size + gap * Math.floor(i * gap + 2) }),
   );
   return points;

@@ -137,7 +137,7 @@ export function legendEntries(viewer) {
     ...when(network.data.requests.length && view !== "network", { text: "▲ request" }),
     ...when(network.operations.length && view !== "network", { band: "operation", text: "operation" }),
     ...(local || view !== "network"
-      ? network.kinds.map((kind) => ({ text: kind, off: network.hiddenKinds, key: kind, sort: true }))
+      ? network.kinds.map((kind) => ({ text: kind, off: network.hiddenKinds, key: kind, messageKind: true }))
       : []),
   ];
 }
@@ -204,8 +204,9 @@ export class Legend {
       const context = blankContext(parts[0], sampleWidth(entry, em), 1.5 * em);
       drawSample(context, entry, { x: 0, y: 0.75 * em }, viewer.graph.colors, em);
     }
-    const classes = ["heading", "value", "tight", "sort"].filter((flag) => entry[flag]);
-    const flags = { class: [...classes, ...when(off && !entry.kind && !entry.sort, "plain")].join(" ") };
+    const classes = ["heading", "value", "tight"].filter((flag) => entry[flag]);
+    if (off && !entry.kind) classes.push(entry.messageKind ? "message-kind" : "plain");
+    const flags = { class: classes.join(" ") };
     if (!off) return html("span", flags, ...parts);
     const button = html(
       "button",

@@ -1,6 +1,6 @@
 // Draws the marks of styles.js, on a canvas context or an SvgContext.
 
-import { between, clamp, range } from "./math.js";
+import { between, clamp, distanceBetween, range } from "./math.js";
 
 const TURN = 2 * Math.PI;
 export const FONT = getComputedStyle(document.body).fontFamily;
@@ -43,7 +43,7 @@ export const unitOf = (radius) => clamp(radius / 7, 0.7, 2.2 + radius / 40);
  * Each later `place` in a batch of messages bends further.
  */
 export function curvedPath(a, b, unit, place = 0) {
-  const bend = Math.min(0.32, (16 * unit) / (Math.hypot(b.x - a.x, b.y - a.y) || 1));
+  const bend = Math.min(0.32, (16 * unit) / (distanceBetween(a, b) || 1));
   return curve(a, b, bend * (1 + 0.8 * Math.min(place, 4)));
 }
 
@@ -112,7 +112,7 @@ export class Painter {
   /** Draws an arrow that stops `clearance` short of both ends. Returns its midpoint. */
   arrow(a, b, style, { grown = 1, clearance = this.radius + this.unit, straight = false, place = 0 } = {}) {
     const { context } = this;
-    const length = Math.hypot(b.x - a.x, b.y - a.y) || 1;
+    const length = distanceBetween(a, b) || 1;
     const along = straight ? curve(a, b, 0) : curvedPath(a, b, this.unit, place);
     const start = Math.min(clearance / length, 0.35);
     const end = start + (1 - 2 * start) * grown;

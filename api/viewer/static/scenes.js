@@ -16,18 +16,18 @@ const MAX_CAPTIONS = 6;
 const MAX_HIGHLIGHTED = 6;
 
 const linkLine = ({ node, to, iteration }) => ({ kind: "link", from: node, to, number: iteration });
+const messageArrow = (kind, message) => ({ kind, from: message.from, to: message.to, message });
 
 /** Under gossip an arrow is a call, which carries a message each way. In the LOCAL model it is one message. */
 function callArrows(network, frame) {
   const { messageLog, data } = network;
-  const arrow = (kind, message) => ({ kind, from: message.from, to: message.to, message });
   const lateArrivals = (messageLog.lateArrivals.get(frame) ?? []).map((m) =>
-    arrow(m.fate === "late" ? "overdue" : m.fate, m),
+    messageArrow(m.fate === "late" ? "overdue" : m.fate, m),
   );
   if (!network.local) {
     const calls = network.calls(frame).map(({ from, to, fate }) => ({ kind: ARROW_OF[fate], from, to }));
     const tampered = (data.messages[frame].hit ?? []).filter(({ fate }) => fate === "tampered");
-    return [...calls, ...lateArrivals, ...tampered.map((message) => arrow("tampered", message))];
+    return [...calls, ...lateArrivals, ...tampered.map((message) => messageArrow("tampered", message))];
   }
   // A cut is drawn itself, and needs no lost message on top of it.
   const cut = new Set(
@@ -46,7 +46,7 @@ function callArrows(network, frame) {
     ...messageLog
       .sent(frame)
       .filter(shown)
-      .map((message) => arrow(kindOf(message), message)),
+      .map((message) => messageArrow(kindOf(message), message)),
     ...lateArrivals,
   ];
 }
@@ -140,15 +140,7 @@ function oneState(network, frame, node) {
   const got = network.messageLog.delivered(frame).filter(({ to }) => to === node);
   const arrows = [...got, ...sent]
     .filter(({ from, to, fate }) => from !== to && fate !== "unsent")
-    .map((message) => {
-      return {
-        kind: "message",
-        from: message.from,
-        to: message.to,
-        message,
-        caption: network.caption(message, 20),
-      };
-    });
+    .map((message) => ({ ...messageArrow("message", message), caption: network.caption(message, 20) }));
   return {
     ground: "fogged",
     discs,

@@ -29,14 +29,14 @@ export function drawDiagram(painter, network, view, selection, hidden) {
   drawing.occupied.reserve({ x: view.left / 2 + 1, y: height / 2 }, view.left - 2, height - 4, true);
   painter.unit = clamp(pitch / 22, 0.08 * view.em, 0.115 * view.em);
 
-  backdrop(drawing);
-  const gaps = lifelines(drawing);
+  drawBackground(drawing);
+  const gaps = drawLifelines(drawing);
   const arrows = arrowsOf(drawing, hidden);
   drawArrows(drawing, arrows);
   drawSigns(drawing, arrows);
   const events = drawEvents(drawing);
   if (pitch > 1.3 * view.em) drawDiagramLabels(drawing, { arrows, gaps, events });
-  margins(drawing);
+  drawMargins(drawing);
   return { arrows, labels: drawing.labels };
 }
 
@@ -51,7 +51,7 @@ function activeAndUp({ network, rows }, frame) {
 }
 
 /** Shades the current round's column and the causal past. */
-function backdrop({ painter, view, rows, frames, frame, reach }) {
+function drawBackground({ painter, view, rows, frames, frame, reach }) {
   const { x, y, top, height, pitch, left } = view;
   if (frame) painter.box(x(frame - 1), 0, x(frame) - x(frame - 1), height, "panel");
   painter.context.globalAlpha = 0.45;
@@ -65,15 +65,15 @@ function backdrop({ painter, view, rows, frames, frame, reach }) {
 }
 
 /** A line for each node, in the color of its state, with a gap while it is down and an end where it halts. */
-function lifelines(drawing) {
+function drawLifelines(drawing) {
   const { painter, network, view, rows, frames } = drawing;
   const { color } = network.fields;
   const { x, y } = view;
-  const stretch = (kind) => {
+  const spansByNode = (kind) => {
     const inSight = (span) => span.from <= view.last && (span.until ?? Infinity) >= view.first;
     return Map.groupBy(network.data[kind].filter(inSight), (span) => span.node);
   };
-  const [down, halted] = [stretch("down"), stretch("halted")];
+  const [down, halted] = [spansByNode("down"), spansByNode("halted")];
   const within = (spans = [], frame, lag) =>
     spans.some((span) => span.from + lag <= frame && frame < (span.until ?? Infinity));
   const thick = 1.15 * view.radius;
@@ -251,7 +251,7 @@ function drawEvents(drawing) {
 }
 
 /** The rounds along the top and the names down the left. They cover what has scrolled beneath. */
-function margins({ painter, network, view, rows, frames, frame: now, picked }) {
+function drawMargins({ painter, network, view, rows, frames, frame: now, picked }) {
   const { x, y, left, top, width, height, em, pitch } = view;
   painter.box(0, 0, left - (view.first ? 0 : 1.8 * view.radius), height, "paper");
   for (const node of rows) {

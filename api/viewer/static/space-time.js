@@ -35,7 +35,7 @@ function columnEnds({ data, fields, messageLog, last, readable }) {
 export class SpaceTimeDiagram {
   #zoom = 1;
   #offset = { x: 0, y: 0 };
-  #asked = false;
+  #paintRequested = false;
 
   constructor(network, graph) {
     Object.assign(this, { network, graph, element: byId("time"), ends: columnEnds(network) });
@@ -61,8 +61,8 @@ export class SpaceTimeDiagram {
   }
 
   repaint() {
-    if (!this.#asked) requestAnimationFrame(() => this.#paint());
-    this.#asked = true;
+    if (!this.#paintRequested) requestAnimationFrame(() => this.#paint());
+    this.#paintRequested = true;
   }
 
   pan(dx, dy) {
@@ -123,7 +123,7 @@ export class SpaceTimeDiagram {
   }
 
   #paint() {
-    this.#asked = false;
+    this.#paintRequested = false;
     if (this.element.clientHeight && this.view)
       this.draw(blankContext(this.element.firstElementChild, this.view.width, this.element.clientHeight));
   }
@@ -138,20 +138,11 @@ export class SpaceTimeDiagram {
     const uids = !this.graph.hidden.has("uid");
     const longest = (text) => Math.max(...network.nodes.map((node) => Math.min(text(node).length, 14)));
     const uidWidth = uids ? 0.47 * em * longest(({ uid }) => `UID ${uid}`) : 0;
-    const left =
-      (2.2 +
-        0.55 *
-          Math.max(
-            longest(({ name }) => name),
-            2,
-          )) *
-        em +
-      uidWidth;
-    const [top, spare, least] = [
-      1.5 * em,
-      network.operations.length ? Math.min(12 * em, width / 3) : 5.5 * em,
-      0.85 * em,
-    ];
+    const nameLength = longest(({ name }) => name);
+    const left = (2.2 + 0.55 * Math.max(nameLength, 2)) * em + uidWidth;
+    const top = 1.5 * em;
+    const spare = network.operations.length ? Math.min(12 * em, width / 3) : 5.5 * em; // on the right
+    const leastPitch = 0.85 * em;
     // With many nodes, the arrows of all rounds would hide each other. The current round is widened instead.
     const focused = this.crowded && this.graph.hidden.has("otherRounds");
     const wide = focused && now && !reach ? Math.min(WIDE_COLUMN * em, width / 3) : 0;
@@ -162,10 +153,10 @@ export class SpaceTimeDiagram {
     const height = clientHeight - this.bars.height;
     // If the rows do not all fit, a causal past is shown without the other rows.
     const rows =
-      reach && this.order.length * least > height - top
+      reach && this.order.length * leastPitch > height - top
         ? this.order.filter((node) => reach[node] >= 0)
         : this.order;
-    const pitch = clamp((height - top) / rows.length, least, 6 * em);
+    const pitch = clamp((height - top) / rows.length, leastPitch, 6 * em);
     const tall = pitch * rows.length - (height - top) > 1;
     const offset = (this.#offset = {
       x: clamp(this.#offset.x, 0, Math.max(0, ends.at(-1) * column - room)),

@@ -34,10 +34,6 @@ export class SvgContext {
     this.#path += `Q${formatNumbers(...numbers)}`;
   }
 
-  closePath() {
-    this.#path += "z";
-  }
-
   rect(x, y, width, height) {
     this.#path += `M${formatNumbers(x, y)}h${formatNumbers(width)}v${formatNumbers(height)}h${formatNumbers(-width)}z`;
   }

@@ -25,7 +25,7 @@ function head(a, b, clearance) {
   });
 }
 
-/** Each leaf gets a column, the latest link first, and a parent stands over its earliest child. */
+/** Each leaf gets a column, the latest link first, and a parent is above its earliest child. */
 function treePlaces(root, sideways, nameWidth) {
   const places = new Map();
   const order = root.children.length;

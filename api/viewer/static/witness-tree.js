@@ -38,6 +38,6 @@ export function witnessTree(network, root, frame) {
 /** The node with the most links at the end of the run, which has the largest tree. */
 export function busiestNode(network) {
   const counts = network.nodes.map(() => 0);
-  for (const link of network.spans("links", network.data.calls.length - 1)) counts[link.node] += 1;
+  for (const link of network.spans("links", network.last)) counts[link.node] += 1;
   return counts.indexOf(Math.max(...counts));
 }

@@ -69,7 +69,7 @@ def test_a_sweep_in_which_nothing_completed_is_still_drawn(stored):
     assert [text.get_text() for text in figure.axes[0].texts] == ["4/4"] * 6
 
 
-def test_slowdown_stands_beside_the_necessary_one(stored):
+def test_slowdown_is_drawn_with_its_lower_bound(stored):
     figure = rm.plot(stored, "loss", "slowdown", where={"topology": "barbell:8"})
     drawn = lines(figure)
     assert drawn["tree-lean"] == {0: 1, 0.25: 13.5 / 5}
@@ -139,7 +139,7 @@ def test_the_command_writes_each_format(cli, stored, kind, start):
         (["--out", "nowhere/figure.svg"], "cannot write"),
     ],
 )
-def test_the_command_names_a_slip(cli, stored, words, complaint):
+def test_the_command_explains_bad_arguments(cli, stored, words, complaint):
     result = cli("plot", stored, "--out", "figure.svg", *words)
     assert result.exit_code == 2
     assert complaint in result.stderr

@@ -18,7 +18,7 @@ def in_a_scratch_folder(tmp_path, monkeypatch):
 
 @pytest.fixture
 def stored(in_a_scratch_folder):
-    """A copy of a file in version 1 of the format. The original is never made anew."""
+    """A copy of a file in version 1 of the format. The original is never regenerated."""
     return Path(shutil.copy(Path(__file__).with_name("version-1.csv"), "runs.csv"))
 
 
@@ -29,7 +29,7 @@ def cli():
 
 @pytest.fixture(scope="session")
 def table():
-    """A file's rows as the csv module sees them, in a fixed order and less their timing."""
+    """A file's rows as the csv module sees them, in a fixed order and without their timing."""
 
     def read(path):
         with open(path, newline="", encoding="utf-8") as file:
@@ -45,7 +45,7 @@ def wait_for():
     def wait(condition):
         deadline = time.monotonic() + 90
         while not (value := condition()):
-            assert time.monotonic() < deadline, "waited in vain"
+            assert time.monotonic() < deadline, "timed out"
             time.sleep(0.02)
         return value
 
@@ -75,7 +75,7 @@ def launch():
 def gated(tmp_path):
     """An algorithm of which each run past the fifth waits while the file `gate` exists.
 
-    So a test can strike half-way, however fast the machine is. A waiting process leaves `held-PID`.
+    So a test can interrupt a sweep half-way on any machine. A waiting process leaves `held-PID`.
     """
     Path("gate").touch()
     Path("gated.py").write_text(f"""

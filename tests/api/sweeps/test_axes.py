@@ -107,7 +107,7 @@ def test_bad_input_is_refused_before_anything_is_written(options, complaint, tmp
         (["path:3", "--fault", "loss:0.1", "loss:0.2"], "put quotes around braces"),
     ],
 )
-def test_the_command_names_a_slip(cli, words, complaint):
+def test_the_command_explains_bad_arguments(cli, words, complaint):
     result = cli("sweep", *words, "--out", "runs.csv")
     assert result.exit_code == 2
     assert complaint in result.stderr

@@ -154,7 +154,7 @@ def test_a_search_finds_the_same_first_failure_on_the_cluster(client):
         rm.explore("path:1", client=client, workers=2)
 
 
-# These come last, because they do not leave the cluster whole.
+# These come last, because they kill parts of the cluster.
 
 
 def test_a_worker_killed_half_way_costs_no_row(cluster, client, launch, gated, held, wait_for, table, cli):

@@ -94,7 +94,7 @@ def test_an_option_given_as_a_parameter_that_nobody_takes_is_refused(cli):
     )
 
 
-def test_measures_gain_columns_as_they_come_and_can_be_plotted():
+def test_measures_add_columns_during_the_sweep_and_can_be_plotted():
     def measure(result):
         late = {"late": 0.5 * result.seed, "none": float("nan")} if result.seed else {}
         return {"rounds": 1} if result.seed == 3 else {"twice": 2 * result.nodes, **late}

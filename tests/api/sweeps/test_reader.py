@@ -67,7 +67,7 @@ SAVED = {
     "notes": lambda text: rewritten(text, lambda r: [[*r[0], "x"], *([*row, "a\nb"] for row in r[1:])]),
     "empty column": lambda text: rewritten(text, lambda rows: [[*row, ""] for row in rows]).rstrip(),
     "joined": lambda text: text.replace("\nbarbell:8", "\n\ufeff" + text.split("\n")[0] + "\nbarbell:8", 1),
-    "parted accents": lambda text: text.replace("'=Zü", unicodedata.normalize("NFD", "'=Zü"), 1),
+    "decomposed accents": lambda text: text.replace("'=Zü", unicodedata.normalize("NFD", "'=Zü"), 1),
 }
 
 
@@ -145,7 +145,7 @@ def test_totals_and_doubled_rows_are_not_counted(stored):
     assert "line 56: this is not a run" in total
 
 
-def test_a_file_less_a_column_can_be_read_but_not_added_to(stored):
+def test_a_file_that_lacks_a_column_can_be_read_but_not_added_to(stored):
     pd = pytest.importorskip("pandas")
     pd.read_csv(stored).drop(columns=["rerun", "graph_hash"]).to_csv(stored)
     assert len(rm.Sweep(stored)) == 53
@@ -153,7 +153,7 @@ def test_a_file_less_a_column_can_be_read_but_not_added_to(stored):
         rm.sweep("path:3", out=stored, append=True)
 
 
-def test_numbers_in_any_dress():
+def test_numbers_are_read_in_any_spreadsheet_format():
     for cell in "5671", "5,671", "5.671", "5\xa0671", "5'671", "5,671.00", "5.671,0", "5671,0", "5.671E+03":
         assert whole_number(cell, ".") == 5671
     assert whole_number("5,000", ".") == 5000

@@ -94,7 +94,7 @@ def test_a_file_saved_by_another_program_in_mid_sweep_is_left_alone(launch, gate
     assert Path("runs.csv").read_text() == "mine"
 
 
-def test_a_version_1_file_is_known_for_what_it_holds(stored):
+def test_the_runs_of_a_version_1_file_are_not_repeated(stored):
     before = stored.read_bytes()
     assert rm.sweep(**STORED, append=True).ran == 0
     assert stored.read_bytes() == before

@@ -155,7 +155,7 @@ def test_things_that_rows_could_not_tell_apart_are_refused():
         rm.sweep("path:2", faults=[rm.Drop(lambda *_: True), rm.Drop(lambda *_: False)], out="runs.csv")
 
 
-def test_code_that_cannot_travel_is_refused():
+def test_code_that_cannot_be_pickled_is_refused():
     lock = threading.Lock()
 
     async def locked(node):

@@ -82,7 +82,7 @@ class Tab:
         return self(f'[data-row="{term}"] .name').all_text_contents()
 
     def scene(self):
-        """What is on the stage: {kind: a set of names, or of (from, to), or of (from, to, number)}."""
+        """What the network view shows: {kind: a set of names, or of (from, to), or of (from, to, number)}."""
         script = "JSON.stringify([viewer.graph.scene, viewer.network.nodes.map((node) => node.name)])"
         scene, names = json.loads(self.frame.evaluate(script))
         marks = {}

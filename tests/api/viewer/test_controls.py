@@ -63,9 +63,8 @@ def test_the_slider_and_the_chart_scrub(view):
     assert tab.text("#position") == "round 10 of 0–11"
 
 
-@pytest.mark.parametrize(
-    "topology", ["grid:4x6", "grid:20x25"]
-)  # a large picture slides before it is repainted
+# A large picture is moved with CSS before it is repainted.
+@pytest.mark.parametrize("topology", ["grid:4x6", "grid:20x25"])
 def test_zoom_and_pan(view, topology):
     tab = view(rm.run(topology), "round=11")
     start, (x, y) = tab.spots(), tab.on_screen(8)
@@ -112,7 +111,7 @@ def test_picking(view):
     assert tab.text("#details h2") == "What Anzelma knows"
 
 
-def test_the_address_holds_the_moment(view):
+def test_the_url_holds_the_round_lens_and_node(view):
     tab = view(KARATE, "round=5&lens=tree&node=33")
     assert (tab.text("#round"), tab.text("#witness-title")) == ("5", "The witness tree of 33")
     tab.press("ArrowRight", "2")
@@ -169,8 +168,10 @@ def test_the_force_layout_untangles_and_keeps_components_apart(view):
 def test_it_fits_the_window(view, size):
     tab = view(KARATE, "round=9&node=33", size=size)
     assert tab.ask("document.documentElement.scrollWidth") == size[0]
-    stage, play = tab("#graph").bounding_box(), tab("#play").bounding_box()
-    assert size[1] / 3 < stage["height"] <= play["y"] - stage["y"] and play["y"] + play["height"] <= size[1]
-    assert all(0 < x < stage["width"] and 0 < y < stage["height"] for x, y in tab.spots().values())
+    picture, play = tab("#graph").bounding_box(), tab("#play").bounding_box()
+    assert (
+        size[1] / 3 < picture["height"] <= play["y"] - picture["y"] and play["y"] + play["height"] <= size[1]
+    )
+    assert all(0 < x < picture["width"] and 0 < y < picture["height"] for x, y in tab.spots().values())
     lit, listing = tab("#listing [aria-current]").bounding_box(), tab("#listing").bounding_box()
     assert listing["y"] <= lit["y"] <= listing["y"] + listing["height"] - lit["height"] + 1

@@ -31,7 +31,7 @@ def stepped(topology, algorithm, watched, **options):
         return stepper.run(), steps
 
 
-def test_calls_links_and_the_lit_line(view):
+def test_calls_links_and_the_highlighted_line(view):
     result, steps = stepped("hypercube:4", "tree", 0)
     tab = view(result)
     assert tab("#listing [aria-current]").count() == 0 and "call" not in tab.scene()
@@ -112,7 +112,7 @@ def test_a_node_shows_only_what_it_knows(view, watched):
     assert tab.row("Links") == [str(link) for link in result.links[watched]] != []
 
 
-def test_the_fog_hides_names(view):
+def test_nodes_unknown_to_the_selected_one_have_no_names(view):
     tab = view(rm.run("path:8"), "node=3")
     assert tab.ask("viewer.graph.labels.names") == ["2", "3", "4"]
     x, y = tab.spots()["7"]

@@ -79,13 +79,13 @@ def test_the_messages_that_arrive_are_those_that_the_nodes_got(model, plan, lag)
     network, bare = (build_page_data(result.trace(messages))["network"] for messages in (True, False))
 
     def arrivals(network):
-        for sent, mail in enumerate(network["messages"]):
-            plain = mail.get("plain", [])
+        for sent, frame in enumerate(network["messages"]):
+            plain = frame.get("plain", [])
             yield from ((sent, *plain[i : i + 2], sent, plain[i + 2]) for i in range(0, len(plain), 3))
-            hits = (hit for hit in mail.get("hit", []) if (hit["arrives"] or 99) <= result.rounds)
+            hits = (hit for hit in frame.get("hit", []) if (hit["arrives"] or 99) <= result.rounds)
             yield from ((hit["arrives"], hit["from"], hit["to"], sent, hit["text"]) for hit in hits)
 
-    dead = {(span["node"], span["from"]) for span in network["down"]}  # these never read their last mail
+    dead = {(span["node"], span["from"]) for span in network["down"]}  # these never read their last messages
     shown = [
         (frame, NODES[v], f"{u} {network['texts'][text]['text'][1:-1].replace(',', '')}")
         for frame, u, v, sent, text in arrivals(network)
@@ -118,7 +118,7 @@ def test_a_long_weight_is_not_shown_as_a_smaller_number():
     assert network["weights"] == ["10000000000…"]
 
 
-def test_a_page_drops_what_messages_say_before_it_drops_the_drawing(monkeypatch):
+def test_a_large_page_drops_the_contents_of_messages_before_the_drawing(monkeypatch):
     monkeypatch.setattr("rumormill.viewer.page_data.MAX_MESSAGES", 100)
     network = build_page_data(rm.run("karate").trace())["network"]
     assert not network["contents"] and not network["texts"] and len(network["calls"]) == 13

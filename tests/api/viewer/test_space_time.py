@@ -1,4 +1,4 @@
-"""The space-time diagram, and the lighting of what could have caused an event."""
+"""The space-time diagram, and the highlighting of what could have caused an event."""
 
 import networkx as nx
 
@@ -20,7 +20,7 @@ async def tell_the_time(node):
     return got
 
 
-def test_an_arrow_a_message_and_a_click_lights_the_past(view):
+def test_each_message_has_an_arrow_and_a_click_highlights_the_causal_past(view):
     result = rm.run("grid:3x4", tell_the_time, faults=[*FAULTS[:3], rm.Cut(0, 1, one_way=True)], seed=3)
     got = [(u, v, sent, came) for v, inbox in result.outputs.items() for u, sent, came in inbox]
     tab = view(result, "view=time&color=")
@@ -73,15 +73,15 @@ def test_faults_are_marked_and_a_crash_is_a_gap(view):
     assert tab.ask(PAST) == [-2, -2, -1, -2, -2]
 
 
-def test_many_lanes_scroll_and_a_past_is_shown_by_itself(view):
+def test_many_rows_scroll_and_a_causal_past_is_shown_by_itself(view):
     tab = view(rm.run("path:120", k=3), "view=time&round=3")
     assert tab.event(119, 0)[1] > 720
     tab.page.mouse.move(400, 400)
     tab.page.mouse.wheel(0, 5000)
     tab.page.wait_for_timeout(50)
     tab.page.mouse.click(*tab.event(115, 3))
-    lanes = tab.ask("viewer.diagram.view.rows")
-    assert 115 in lanes and lanes == list(range(lanes[0], lanes[-1] + 1)) and lanes[0] >= 115 - 4
+    rows = tab.ask("viewer.diagram.view.rows")
+    assert 115 in rows and rows == list(range(rows[0], rows[-1] + 1)) and rows[0] >= 115 - 4
 
 
 def test_with_many_nodes_only_one_round_or_one_node_has_arrows(view):

@@ -32,7 +32,7 @@ class Vote:
 
 
 async def forgetful(node):
-    """A node stands when a client asks it to. Nobody writes its vote to disk."""
+    """A node becomes a candidate when a client asks it to. Nobody writes its vote to disk."""
     role, voted, out = Role.FOLLOWER, None, {}
     while True:
         if node.requests():

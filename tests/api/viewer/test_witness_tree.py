@@ -23,7 +23,7 @@ DIAGRAM = """() => {
   });
 }"""
 
-# For each lit link, which way its arrow heads point.
+# For each highlighted link, which way its arrow heads point.
 HEADS = """() => [...document.querySelectorAll("#tree .active")].map((link) => {
   const middle = ({ y, height }) => y + height / 2;
   const side = (head) => (middle(head.getBBox()) > middle(link.firstChild.getBBox()) ? "down" : "up");
@@ -80,7 +80,7 @@ def test_it_is_the_binomial_tree_of_the_proof(view, topology, algorithm, options
             assert tab("#tree .member.other").count() == 2 ** (order - 1)
 
 
-def test_the_slot_lights_its_links_and_a_member_can_be_picked(view):
+def test_the_slot_highlights_its_links_and_a_member_can_be_picked(view):
     result = rm.run("hypercube:5")
     tab = view(result, "round=12")  # the first of iteration 3
     tab.frame.get_by_role("button", name="Witness tree").click()
