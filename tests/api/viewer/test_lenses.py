@@ -31,7 +31,7 @@ def stepped(topology, algorithm, watched, **options):
         return stepper.run(), steps
 
 
-def test_calls_links_and_the_lit_line(view):
+def test_calls_links_and_the_highlighted_line(view):
     result, steps = stepped("hypercube:4", "tree", 0)
     tab = view(result)
     assert tab("#listing [aria-current]").count() == 0 and "call" not in tab.scene()
@@ -112,7 +112,7 @@ def test_a_node_shows_only_what_it_knows(view, watched):
     assert tab.row("Links") == [str(link) for link in result.links[watched]] != []
 
 
-def test_the_fog_hides_names(view):
+def test_nodes_unknown_to_the_selected_one_have_no_names(view):
     tab = view(rm.run("path:8"), "node=3")
     assert tab.ask("viewer.graph.labels.names") == ["2", "3", "4"]
     x, y = tab.spots()["7"]
@@ -155,6 +155,14 @@ def test_a_run_with_a_source_opens_on_its_rumor(view):
     assert tab.row("Must still reach") == ["0", "1", "3", "4", "5"]
     assert tab.text("#chart .bound") == "no proven bound"
     assert not tab('[data-lens="tree"]').is_visible()
+
+
+def test_a_rumor_need_not_reach_or_pass_a_byzantine_node(view):
+    async def mute(node):
+        pass
+
+    result = rm.run("path:5", "push-pull", k="all", faults=[rm.Byzantine(2, mute)])
+    assert view(result, "round=start&lens=rumor&node=0").row("Must still reach") == ["1"]
 
 
 def test_the_chart_puts_the_bound_to_scale_or_breaks_its_axis(view):

@@ -5,6 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import rumormill as rm
+from rumormill.coordinator.faults import KINDS
+from rumormill.viewer.fault_summary import FAULTS_BY_FATE
 from rumormill.viewer.page_data import build_page_data
 
 GRAPH = rm.load("les-miserables").subgraph(sorted(rm.load("les-miserables"))[20:40]).copy()
@@ -77,13 +79,13 @@ def test_the_messages_that_arrive_are_those_that_the_nodes_got(model, plan, lag)
     network, bare = (build_page_data(result.trace(messages))["network"] for messages in (True, False))
 
     def arrivals(network):
-        for sent, mail in enumerate(network["messages"]):
-            plain = mail.get("plain", [])
+        for sent, frame in enumerate(network["messages"]):
+            plain = frame.get("plain", [])
             yield from ((sent, *plain[i : i + 2], sent, plain[i + 2]) for i in range(0, len(plain), 3))
-            hits = (hit for hit in mail.get("hit", []) if (hit["arrives"] or 99) <= result.rounds)
+            hits = (hit for hit in frame.get("hit", []) if (hit["arrives"] or 99) <= result.rounds)
             yield from ((hit["arrives"], hit["from"], hit["to"], sent, hit["text"]) for hit in hits)
 
-    dead = {(span["node"], span["from"]) for span in network["down"]}  # these never read their last mail
+    dead = {(span["node"], span["from"]) for span in network["down"]}  # these never read their last messages
     shown = [
         (frame, NODES[v], f"{u} {network['texts'][text]['text'][1:-1].replace(',', '')}")
         for frame, u, v, sent, text in arrivals(network)
@@ -104,7 +106,19 @@ def test_the_messages_that_arrive_are_those_that_the_nodes_got(model, plan, lag)
     )
 
 
-def test_a_page_drops_what_messages_say_before_it_drops_the_drawing(monkeypatch):
+def test_every_fault_on_single_messages_has_a_fate():
+    listed = {kind for kinds in FAULTS_BY_FATE.values() for kind in kinds}
+    assert {kind for kind in KINDS.values() if kind.stage is not None} <= listed
+
+
+def test_a_long_weight_is_not_shown_as_a_smaller_number():
+    graph = rm.load("path:2")
+    graph.edges[0, 1]["km"] = 10**13
+    network = build_page_data(rm.run(graph, weights="km").trace())["network"]
+    assert network["weights"] == ["10000000000…"]
+
+
+def test_a_large_page_drops_the_contents_of_messages_before_the_drawing(monkeypatch):
     monkeypatch.setattr("rumormill.viewer.page_data.MAX_MESSAGES", 100)
     network = build_page_data(rm.run("karate").trace())["network"]
     assert not network["contents"] and not network["texts"] and len(network["calls"]) == 13
