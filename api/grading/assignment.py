@@ -23,7 +23,7 @@ from ..planning.options import OPTIONS, RESERVED, RunOptions, whole
 from ..sweeps.axes import PLUS, Axes, FromFile, Variant
 from ..sweeps.settings import Setting, Settings
 from ..sweeps.spool import Spool
-from ..user_code.loading import FUNCTION_SPEC, names_code
+from ..user_code.loading import names_code
 from ..words import listed, suggestion
 from .commands import RerunCommand
 
@@ -242,15 +242,13 @@ def _limit(key: str, given: Any, network: Network) -> Any:
         "n": len(graph),
         "m": network.edge_count,
         "max_degree": max(map(len, graph.values())),
+        "diameter": balls(graph, len(graph), network.frame)[1] if "diameter" in given else None,  # slow
     }
-    if "diameter" in given:
-        names["diameter"] = balls(graph, len(graph), network.frame)[1]
     try:
         return floor(eval(given, {"__builtins__": {}}, names))
     except Exception as error:
-        raise OptionError(
-            f"{key} = {given!r} gives no number: {error}. It may use {listed([*names, 'diameter'], 20)}."
-        ) from None
+        problem = f"{key} = {given!r} gives no number: {error}."
+        raise OptionError(f"{problem} It may use {listed(names, len(names))}.") from None
 
 
 # Paths in an assignment are relative to its folder.
@@ -263,7 +261,12 @@ def _map_values(given: Any, change: Callable[[Any], Any]) -> Any:
 
 
 def _function_spec(value: Any, folder: Path) -> Any:
-    return str(folder / value) if isinstance(value, str) and FUNCTION_SPEC.fullmatch(value) else value
+    if not (isinstance(value, str) and names_code(value)):
+        return value
+    name, _, model = value.partition(":")
+    if name.strip().lower() == "linearizable":
+        return f"linearizable:{folder / model.strip()}"
+    return str(folder / value)
 
 
 def _network(source: Any, folder: Path) -> Any:

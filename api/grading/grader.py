@@ -16,7 +16,7 @@ from typing import Any
 
 from rumormill.coordinator.ownership import library_of
 from rumormill.node import Algorithm
-from rumormill.node.declaring import ATTRIBUTE, Declaration, declaration_of
+from rumormill.node.declaring import ATTRIBUTE, UNDECLARED, Declaration, declaration_of
 
 from ..errors import OptionError
 from ..planning.catalog import CATALOG
@@ -170,9 +170,11 @@ class PartGrader:
 
     def _ignore_declaration(self, function: Algorithm) -> None:
         """Only the assignment says what the nodes are given. A library program needs to keep its model."""
-        is_local = declaration_of(function).model == self.part.model == "local"
-        if getattr(function, "__dict__", {}).pop(ATTRIBUTE, None) and is_local:
-            vars(function)[ATTRIBUTE] = Declaration(function, model="local")
+        if (declared := declaration_of(function)) is not UNDECLARED:
+            # Replaced and not removed, because a partial would then get that of the function inside it.
+            owner = getattr(function, "__func__", function)
+            is_local = declared.model == self.part.model == "local"
+            vars(owner)[ATTRIBUTE] = Declaration(owner, model="local" if is_local else "gossip")
         self.notes += [f"it is the built-in {name!r}" for name, own in CATALOG.items() if own is function]
 
     def _run_all(self, function: Algorithm, directory: str, printed: str) -> Grade:

@@ -110,6 +110,33 @@ def test_a_library_program_passes_as_the_model_answer(name, task):
     assert found.ok and "built-in" in found.note, found
 
 
+@pytest.mark.parametrize("solve", ["echo", "functools.partial(echo)"])
+def test_a_declaration_cannot_give_the_nodes_their_answers(solve):
+    Path("ada.py").write_text(f"""
+import functools, rumormill as rm
+async def echo(node):
+    return node.input
+rm.declare(echo, model="local", inputs=lambda neighbors, labels, given: labels)
+solve = {solve}
+""")
+    assert grade(TASK, "ada.py").verdict == "wrong"
+
+
+def test_the_model_of_a_linearizability_check_is_found_beside_the_assignment():
+    Path("course").mkdir()
+    Path("course/model.py").write_text("def step(state, request):\n    return state, 7\n")
+    Path("course/task.toml").write_text("""
+function = "solve"
+model = "local"
+networks = "path:1"
+requests = ["0=read@0"]
+check = "linearizable:model.py:step"
+""")
+    [failure] = grade("course/task.toml", write("node.reply(*node.requests(), 8)")).failures
+    assert "the only possible answer was 7" in failure.reason
+    assert f"linearizable:{Path('course/model.py')}:step" in failure.command
+
+
 def test_points_and_hidden_parts_in_every_format(shell):
     Path("secret_judge.py").write_text("def secret(end):\n    assert end.nodes < 9, 'secret'\n")
     Path("task.toml").write_text("""

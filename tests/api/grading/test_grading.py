@@ -225,6 +225,7 @@ async def often(node):
         ('check = "coloring:3"', "", "any answer would pass"),
         ("coloring:3", "colouring", "Did you mean 'coloring'"),
         ("n + 1", "N + 1", "on cycle:5: max_rounds = 'N \\+ 1' gives no number"),
+        ("n + 1", "diameter + N", "max_degree and diameter"),
         ("told =", 'faults = "crash:4@1"\ntold =', "on path:2"),
         ('"local"', "local", "not TOML"),
         ('"local"', "\u201clocal\u201d", "line 3.*curly quote"),
