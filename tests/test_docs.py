@@ -15,6 +15,7 @@ import rumormill as rm
 
 ROOT = Path(__file__).resolve().parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+EXAMPLES = [path for path in sorted(ROOT.glob("scripts/examples/*.py")) if not path.name.startswith("test_")]
 BLOCK = re.compile(
     r"(<!-- not run -->\n)?^```(\w+)\n(.*?)^```\n(?:```text\n(.*?)^```\n)?", re.DOTALL | re.MULTILINE
 )
@@ -57,7 +58,7 @@ def test_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
 
 
-@pytest.mark.parametrize("script", sorted((ROOT / "scripts" / "examples").glob("[!t]*.py")), ids=name)
+@pytest.mark.parametrize("script", EXAMPLES, ids=name)
 def test_examples(script, shell, capsys):
     runpy.run_path(str(script), run_name="__main__")
     assert capsys.readouterr().out

@@ -97,7 +97,7 @@ def upward_imports(sources):
             yield f"{path} imports {used}"
 
 
-def circles(sources):
+def import_cycles(sources):
     graph = nx.DiGraph()
     for path, used, _ in uses(sources):
         graph.add_edge(path, used)
@@ -110,12 +110,12 @@ def circles(sources):
                 (path, other) for other in sources if Path(other).parent == Path(path).parent
             )
     graph.remove_edges_from(list(nx.selfloop_edges(graph)))
-    for knot in nx.strongly_connected_components(graph):
-        if len(knot) > 1:
-            yield f"a circle among {', '.join(sorted(knot))}: {nx.find_cycle(graph.subgraph(knot))}"
+    for component in nx.strongly_connected_components(graph):
+        if len(component) > 1:
+            yield f"a cycle among {', '.join(sorted(component))}: {nx.find_cycle(graph.subgraph(component))}"
 
 
-def misspelt_imports(sources):
+def wrong_import_style(sources):
     for path, used, written in uses(sources):
         relative = folder(path) == folder(used) and not path.startswith(COPIED)
         registry = path.startswith(COPIED) and path.endswith("__init__.py")
@@ -151,21 +151,24 @@ def private_names_in_algorithms(sources):
             yield f"{path} imports {used}"
 
 
-BREACHES = [
+VIOLATIONS = [
     (upward_imports, {"node/a.py": "import rumormill.coordinator"}),
     (upward_imports, {"topologies/a.py": "from rumormill import coordinator"}),
     (upward_imports, {"api/sweeps/a.py": "def later():\n    from ..cli import main"}),
     (upward_imports, {"api/utilities/a.py": ""}),
-    (circles, {"node/a.py": "from . import b", "node/b.py": "def later():\n    from .a import b"}),
-    (circles, {"node/a.py": "from .b import c", "node/b.py": "if TYPE_CHECKING:\n    from .a import d"}),
+    (import_cycles, {"node/a.py": "from . import b", "node/b.py": "def later():\n    from .a import b"}),
     (
-        circles,
+        import_cycles,
+        {"node/a.py": "from .b import c", "node/b.py": "if TYPE_CHECKING:\n    from .a import d"},
+    ),
+    (
+        import_cycles,
         {"node/a.py": "from .b.c import d", "node/b/c.py": "", "node/b/__init__.py": "from .. import a"},
     ),
-    (circles, {"api/cli/a.py": "from . import main"}),
-    (misspelt_imports, {"node/a.py": "from rumormill.node import Node"}),
-    (misspelt_imports, {"coordinator/a.py": "from ..node import Node"}),
-    (misspelt_imports, {"node/algorithms/a.py": "from .. import Node"}),
+    (import_cycles, {"api/cli/a.py": "from . import main"}),
+    (wrong_import_style, {"node/a.py": "from rumormill.node import Node"}),
+    (wrong_import_style, {"coordinator/a.py": "from ..node import Node"}),
+    (wrong_import_style, {"node/algorithms/a.py": "from .. import Node"}),
     (second_copies, {"tests/a.py": "from node.wire import pack"}),
     (second_copies, {"scripts/a.py": "import api"}),
     (loose_files, {f"api/{name}.py": "" for name in "abc"}),
@@ -175,14 +178,14 @@ BREACHES = [
 ]
 
 
-@pytest.mark.parametrize("rule", dict.fromkeys(rule for rule, _ in BREACHES))
-def test_there_are_no(rule):
+@pytest.mark.parametrize("rule", dict.fromkeys(rule for rule, _ in VIOLATIONS))
+def test_the_source_follows_the_rule(rule):
     found = sorted(set(rule(SOURCES)))
     assert not found, "\n".join(found)
 
 
-@pytest.mark.parametrize(("rule", "files"), BREACHES)
-def test_a_breach_is_noticed(rule, files):
+@pytest.mark.parametrize(("rule", "files"), VIOLATIONS)
+def test_the_rule_finds_a_violation(rule, files):
     assert any(path in finding for finding in rule(SOURCES | files) for path in files)
 
 

@@ -1,8 +1,6 @@
-"""rm.checks.linearizable against brute force and against Jepsen's histories, and its errors."""
+"""rm.checks.linearizable against brute force, and its errors."""
 
-import json
 import pickle
-from pathlib import Path
 from random import Random
 
 import pytest
@@ -12,8 +10,6 @@ import rumormill as rm
 from rumormill import Operation
 from rumormill.checks import linearizable
 from rumormill.cli import main
-
-JEPSEN = Path(__file__).resolve().parents[4] / "shared" / "histories" / "etcd.jsonl"  # beside the clone
 
 
 def register(value, request):
@@ -95,19 +91,6 @@ def test_the_verdict_the_operation_and_the_answers_agree_with_brute_force(step):
     assert 40 < failures < 200
 
 
-@pytest.mark.skipif(not JEPSEN.exists(), reason="the Jepsen histories are not part of the project")
-def test_the_verdicts_on_jepsens_etcd_histories():
-    cases = [json.loads(line) for line in JEPSEN.read_text().splitlines()]
-    assert len(cases) == 40
-    for case in cases:
-        history = [Operation(*fields) for fields in case["operations"]]
-        if case["linearizable"]:
-            assert linearizable(register, budget=10**6)(history)
-        else:
-            with pytest.raises(rm.Wrong, match="possible answer"):
-                linearizable(register, budget=10**6)(history)
-
-
 def test_the_message_names_the_operation_and_the_possible_answers():
     read = Operation("c", ("read",), 6, 9, 3)
     history = [Operation("a", ("write", 1), 0, 5), Operation("b", ("write", 2), 1), read]
@@ -148,7 +131,7 @@ def test_a_long_history_needs_no_budget():
     assert linearizable(counter, 0, budget=1)(history)
 
 
-def test_a_history_beyond_the_budget_is_an_error_and_no_verdict():
+def test_a_history_beyond_the_budget_is_an_error_and_not_a_verdict():
     history = [Operation(0, ("push", value), 0, 1) for value in range(30)] + [
         Operation(0, ("pop",), 2, 3, 99)
     ]

@@ -100,11 +100,11 @@ def test_a_failure_names_its_witness_by_label(check, outputs, text, witness):
 
 @pytest.mark.parametrize("check", CHECKS, ids=repr)
 def test_a_node_that_never_finishes_fails_every_check(check):
-    async def dawdle(node):
+    async def never_returns(node):
         while True:
             await node.step(None)
 
-    result = rm.run("path:1", dawdle, model="local", until=3, check=check)
+    result = rm.run("path:1", never_returns, model="local", until=3, check=check)
     assert result.status == "wrong"
     assert "never finished" in str(result.failure)
 
@@ -154,7 +154,7 @@ def test_consensus_is_agreement_on_an_input(inputs, outputs, faults, text):
     assert result.ok if text is None else text in result.failure and result.witness
 
 
-def test_a_constant_is_no_consensus_in_a_sweep_or_in_the_shell(shell):
+def test_a_constant_output_fails_consensus_in_a_sweep_and_in_the_shell(shell):
     Path("lazy.py").write_text("async def decide(node):\n    return 42\n")
     line = "complete:2 -a lazy.py:decide --model local --input 0=1 --check consensus --input"
     assert [shell(f"run {line} 1={value}").exit_code for value in (42, 43)] == [0, 1]
@@ -162,7 +162,7 @@ def test_a_constant_is_no_consensus_in_a_sweep_or_in_the_shell(shell):
     assert "not among the inputs" in Path("runs.csv").read_text()
 
 
-def test_numpy_outputs_count_as_python_s():
+def test_numpy_outputs_count_as_built_in_values():
     np = pytest.importorskip("numpy")
     assert not complaint(rm.checks.mis(), ending("path:3", np.array([True, False, True])))
     assert complaint(rm.checks.agreement(), ending("path:2", np.eye(2)))
@@ -185,7 +185,7 @@ def test_a_check_that_cannot_be_read_is_refused(text):
 
 
 @pytest.mark.parametrize("name", rm.checks.__all__)
-def test_forgetting_to_call_it_is_no_pass(name):
+def test_forgetting_to_call_the_check_is_an_error(name):
     with pytest.raises(rm.OptionError, match=rf"check=rm\.checks\.{name}\("):
         rm.run("path:2", "mis", check=getattr(rm.checks, name))
 

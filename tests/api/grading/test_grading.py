@@ -93,7 +93,7 @@ def folder(tmp_path, monkeypatch):
         Path(name).write_text(text)
 
 
-def test_each_submission_gets_its_reason_and_the_rest_go_on(capfd):
+def test_each_submission_gets_its_reason_and_grading_continues(capfd):
     grades = rm.grade("task.toml", CLASS, out="grades.csv", workers=2)
     assert capfd.readouterr() == ("", "")
     assert {grade.submission: grade.verdict for grade in grades} == {n: v for n, (_, v, _) in CLASS.items()}
@@ -117,7 +117,7 @@ def test_each_submission_gets_its_reason_and_the_rest_go_on(capfd):
         assert words in again.stdout + again.stderr
 
 
-def test_a_file_that_runs_on_when_imported_is_told_what_to_do(monkeypatch):
+def test_an_import_that_never_ends_gets_advice(monkeypatch):
     monkeypatch.setattr(grader, "MIN_IMPORT_SECONDS", 0)
     [part] = read_assignment("task.toml")
     for name, guard in ("open.py", "True"), ("guarded.py", "__name__ == '__main__'"):
@@ -237,7 +237,7 @@ async def often(node):
         ('"max_degree"]', '"n"]\n[[part]]\npoints = 1\n[[part]]\nname = "b"', "part b has no points"),
     ],
 )
-def test_a_slip_in_the_assignment_is_blamed_on_no_student(old, new, words):
+def test_a_mistake_in_the_assignment_is_raised_before_grading(old, new, words):
     Path("task.toml").write_text(ASSIGNMENT.replace(old, new), encoding="utf-8")
     with pytest.raises(rm.RumormillError, match=f"task.toml.*{words}"):
         rm.grade("task.toml", "good.py")

@@ -194,11 +194,11 @@ async def orders_strings(node):
     return tags, [list(pickle.loads(message).names) for _, message in inbox]
 
 
-def test_the_order_of_a_set_of_strings_is_no_cheating():
+def test_the_order_of_a_set_of_strings_is_not_a_violation():
     assert rm.check_local("path:2", orders_strings).ok
 
 
-def test_a_channel_through_a_file_or_the_environment_is_not_taken_for_that_order(tmp_path, monkeypatch):
+def test_sharing_through_a_file_or_the_environment_is_caught(tmp_path, monkeypatch):
     name = str(tmp_path / "board")
     monkeypatch.setenv("BOARD", "")
 
@@ -261,7 +261,7 @@ async def liar(node):
         await node.step(Order(random.randrange(9)))
 
 
-def test_all_that_a_node_is_given_is_given_again_alone(recwarn):
+def test_the_replay_gives_a_node_everything_that_it_had_in_the_run(recwarn):
     graph = nx.cycle_graph(4)
     nx.set_edge_attributes(graph, 2.5, "km")
     faults = [rm.Crash(1, at=2, until=3, forget=True), rm.Crash(0, at=1, until=5), rm.Byzantine(3, liar)]

@@ -8,7 +8,7 @@ from contextlib import suppress
 import pytest
 
 
-def heed_ctrl_c():
+def restore_ctrl_c():
     """A shell starts a background job with it ignored."""
     signal.signal(signal.SIGINT, signal.SIG_DFL)
 
@@ -25,7 +25,7 @@ class Ranks:
     def start(self, *command, **options):
         pipes = {"stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
         return subprocess.Popen(
-            list(map(str, command)), text=True, preexec_fn=heed_ctrl_c, **pipes, **options
+            list(map(str, command)), text=True, preexec_fn=restore_ctrl_c, **pipes, **options
         )
 
     def alive(self):
@@ -45,7 +45,7 @@ class Ranks:
 
 @pytest.fixture
 def ranks(monkeypatch):
-    """No rank outlives the test, and one that tries to fails it."""
+    """A rank that outlives the test is killed, and fails the test."""
     for name in "mpi4py", "tblib":
         pytest.importorskip(name)
     monkeypatch.setenv("TEST_MARK", mark := uuid.uuid4().hex)

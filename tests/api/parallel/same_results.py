@@ -183,7 +183,7 @@ def particular():
 
 
 async def interfere():
-    """A second run at once is refused, and the ranks are none the worse for a first that is cancelled."""
+    """A second run at once is refused, and the ranks still work after the first is cancelled."""
     async with trio.open_nursery() as nursery:
         nursery.start_soon(partial(rm.arun, "path:4", "push-pull", until=10**6, mpi=True))
         for _ in range(20):

@@ -1,4 +1,4 @@
-"""Real ranks, which the run starts itself or finds started. Launches are dear, and so few."""
+"""Runs on real ranks, with workers= and under mpiexec. Starting ranks is slow, so there are few tests."""
 
 import pickle
 import signal
@@ -48,7 +48,7 @@ def test_the_command_prints_and_writes_the_same(ranks, shell, tmp_path, monkeypa
         assert (tmp_path / f"b.{suffix}").read_bytes() == (tmp_path / f"a.{suffix}").read_bytes()
 
 
-def test_a_verdict_names_what_is_missing_though_the_sets_stay_behind(ranks, shell):
+def test_a_verdict_names_what_is_missing_although_rumor_sets_are_not_sent_back(ranks, shell):
     line = "run path:300 --k 3 --until 1"
     alone, shared = shell(line), shell(f"{line} --workers 2")
     assert (shared.exit_code, shared.output) == (1, alone.output)
@@ -67,7 +67,7 @@ async def test_a_result_from_within_an_event_loop(ranks):
     assert pickle.loads(pickle.dumps(result._shown)).rumors[0] == {0, 1}
 
 
-def test_an_exception_on_one_rank_is_the_usual_one_message(ranks, shell):
+def test_an_exception_on_one_rank_is_reported_once_as_in_one_process(ranks, shell):
     alone = shell("run path:6 -a mine.py:divides --json")
     process = ranks.start(*ranks.mpiexec, "-n", 2, *RUN, "-a", "mine.py:divides", "--json", "--mpi")
     out, err = process.communicate(timeout=120)
@@ -75,7 +75,7 @@ def test_an_exception_on_one_rank_is_the_usual_one_message(ranks, shell):
     assert sorted(err.splitlines()) == sorted(line for line in alone.stderr.splitlines() if "^" not in line)
 
 
-def test_the_time_limit_names_the_node_that_holds_up_all(ranks, shell):
+def test_the_time_limit_names_the_stuck_node(ranks, shell):
     done = shell("run path:6 -a mine.py:spins --time-limit 1 --workers 2")
     assert done.exit_code == 1
     assert "node 5, round 1: the run has passed its time limit of 1 s (mine.py, line 11)" in done.stderr

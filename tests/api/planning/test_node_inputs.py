@@ -1,4 +1,4 @@
-"""What a run gives its nodes, what they show, and that neither gets in a released program's way."""
+"""Inputs, requests, states and logs, and programs that use those names for their own purposes."""
 
 import pickle
 import threading
@@ -119,7 +119,7 @@ class Role:
 
 
 @pytest.mark.parametrize("make", [list, Role])
-def test_states_and_logs_stay_as_they_stood(make):
+def test_states_and_logs_are_snapshots(make):
     async def grow(node):
         node.state = make()
         while True:
@@ -137,7 +137,7 @@ def test_states_and_logs_stay_as_they_stood(make):
     assert seen[0].logs == [(0, 0, "0"), (0, 1, "0"), (1, 0, "1"), (1, 1, "1")]
 
 
-def test_a_result_with_all_this_can_be_pickled():
+def test_a_result_with_inputs_and_requests_can_be_pickled():
     result = rm.run(TOWNS, serve, requests=[rm.Request("Alta", Route((1,)), 1)], inputs={"Oslo": 1}, until=2)
     assert pickle.loads(pickle.dumps(result)).logs == [(1, "Alta", "Route(via=(1,))")]
 

@@ -93,7 +93,7 @@ def test_files_may_import_each_other(shell):
     shell("run path:2 -a proto.py:elect --model local --check judge.py:leads", files)
 
 
-def test_a_named_file_shadows_nothing_and_namesakes_stay_apart(shell):
+def test_a_named_file_shadows_nothing_and_files_with_one_name_stay_separate(shell):
     files = {
         "a/random.py": "import random\nasync def elect(node):\n    return random.randrange(1)\n",
         "b/random.py": "import random\ndef leads(end):\n    return end.outputs[0] == random.randrange(1)\n",

@@ -25,14 +25,14 @@ from rumormill.running import memory, progress
         ({"invariant": bool}, "an invariant"),
     ],
 )
-def test_what_cannot_be_shared_out_is_refused_by_name(options, named, tmp_path):
+def test_what_ranks_do_not_support_is_refused_by_name(options, named, tmp_path):
     pytest.importorskip("mpi4py")
     with pytest.raises(rm.OptionError, match=f"{named}.* cannot be used with workers="):
         rm.run("path:3", workers=2, trace=tmp_path / "trace", **options)
     assert not (tmp_path / "trace").exists()
 
 
-def test_code_that_cannot_travel_is_refused():
+def test_code_that_cannot_be_pickled_is_refused():
     pytest.importorskip("mpi4py")
     lock = threading.Lock()
 
@@ -68,11 +68,11 @@ def test_a_function_keeps_its_own_parameters():
         assert rm.run("path:2", function, workers=7, mpi="yes").outputs[0] == (7, "yes")
 
 
-@pytest.mark.parametrize("way_in", [rm.Stepper, rm.check_local])
+@pytest.mark.parametrize("entry_point", [rm.Stepper, rm.check_local])
 @pytest.mark.parametrize("options", [{"workers": 2}, {"mpi": True}])
-def test_other_ways_in_refuse_the_options(way_in, options):
+def test_other_entry_points_refuse_the_options(entry_point, options):
     with pytest.raises(rm.OptionError, match=r"divides the nodes among processes in rm\.run"):
-        way_in("path:3", "tree", **options)
+        entry_point("path:3", "tree", **options)
 
 
 def test_a_sweep_refuses_mpi(tmp_path):
