@@ -18,6 +18,7 @@ from rumormill.node.wire import unpack
 from rumormill.topologies import Graph
 
 from ..errors import OptionError, Wrong
+from ..planning.node_inputs import without_numpy
 from ..running.state import State
 from ..words import counted, listed
 
@@ -34,7 +35,7 @@ class Check:
     def __call__(self, result: State) -> bool:
         __tracebackhide__ = True
         survivors, unfinished, given = result.survivors, result.unfinished, result.outputs
-        outputs = {v: _plain(given[v]) for v in given if v in survivors}
+        outputs = {v: without_numpy(given[v]) for v in given if v in survivors}
         if late := [v for v in outputs if v in unfinished]:
             _fail(f"no output from {counted(len(late), 'node')} that never finished: {_names(late)}", *late)
         JUDGES[self.name](result, outputs, *self.arguments)
@@ -148,14 +149,14 @@ def _matching(result: State, outputs: Outputs) -> None:
         if not graph.has_edge(v, mate):
             why = "is not its neighbor"
             if result.graph.has_edge(v, mate):
-                why = "is cut off from it" if mate in outputs else "is no honest survivor"
+                why = "is cut off from it" if mate in outputs else "has crashed or is Byzantine"
             _fail(f"node {v!r} is matched with {mate!r}, which {why}", v, mate)
         if mate not in mates or mates[mate] != v:
-            other = f"is matched with {mates[mate]!r}" if mate in mates else "is single"
+            other = f"is matched with {mates[mate]!r}" if mate in mates else "is unmatched"
             _fail(f"node {v!r} is matched with {mate!r}, which {other}", v, mate)
     for u, v in graph.edges:
         if u not in mates and v not in mates:
-            _fail(f"the matching is not maximal: neighbors {u!r} and {v!r} are both single", u, v)
+            _fail(f"the matching is not maximal: neighbors {u!r} and {v!r} are both unmatched", u, v)
 
 
 def _mates(result: State, outputs: Outputs) -> dict[Label, Label]:
@@ -248,11 +249,6 @@ def _is_color(value: Any) -> bool:
 
 def _is_bool(value: Any) -> bool:
     return isinstance(value, bool)
-
-
-def _plain(value: Any) -> Any:
-    """NumPy's values as Python's."""
-    return value.tolist() if type(value).__module__ == "numpy" and hasattr(value, "tolist") else value
 
 
 def _names(labels: list[Label]) -> str:

@@ -5,6 +5,7 @@ submissions  finds the code in what a student hands in, with the help of archive
 grader       imports one submission in a process of its own, and grades one part
 runs         makes one run, and gives its verdict
 commands     the command that repeats a failed run
-limits       contains a submission's output and memory
+limits       limits a submission's output and memory
+grading      rm.grade, which gives the submissions to worker processes
 grades       the results as a table, CSV or JSON; gradescope has one more format
 """

@@ -42,7 +42,7 @@ def open_zip(path: Path) -> Iterator[zipfile.ZipFile]:
             yield archive
     except (*DAMAGED, OSError) as error:
         if isinstance(error, OSError) and error.errno not in (None, errno.EINVAL):
-            raise  # the disk's fault, and not the archive's
+            raise  # a problem with the disk, not with the archive
         raise UnusableSubmission(f"{path.name} cannot be read as a zip file: {error}.") from None
 
 

@@ -1,4 +1,4 @@
-"""rm.grade"""
+"""rm.grade: checks its arguments, and grades each submission and part in a worker process."""
 
 import os
 import pickle

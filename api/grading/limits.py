@@ -1,10 +1,9 @@
-"""Limits a submission's output and memory. This contains accidents, but it does not stop hostile code."""
+"""Limits a submission's output and memory. This guards against accidents, but not against hostile code."""
 
 import io
 import os
 import sys
 import webbrowser
-from collections.abc import Iterator
 from contextlib import suppress
 
 KEPT_OUTPUT = 60  # characters
@@ -53,13 +52,3 @@ def limit_memory(megabytes: int | None) -> None:
                 with open("/proc/self/statm") as sizes:
                     soft = int(sizes.read().split()[5]) * resource.getpagesize() + megabytes * MEGABYTE
             resource.setrlimit(resource.RLIMIT_DATA, (soft, hard))
-
-
-def causes(error: BaseException | None) -> Iterator[BaseException]:
-    """The error, the errors that led to it, and the members of any group."""
-    errors, seen = [error], set()
-    while errors:
-        if (error := errors.pop()) is not None and id(error) not in seen:
-            yield error
-            seen.add(id(error))
-            errors += [error.__cause__, error.__context__, *getattr(error, "exceptions", ())]

@@ -4,7 +4,7 @@ import errno
 import os
 import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import chdir
 from dataclasses import replace
 from functools import partial
@@ -38,7 +38,7 @@ from ..user_code.tracebacks import last_place
 from ..words import counted
 from .assignment import GradingCase, Part
 from .grades import Failure
-from .limits import Sink, causes, limit_memory
+from .limits import Sink, limit_memory
 
 T = TypeVar("T")
 
@@ -103,7 +103,7 @@ def _check_local(job: Job, outcome: RunReport, megabytes: int) -> RunReport:
         found = replay(job.setup.algorithm, list(outcome.lives), outcome.replay_seconds, REPLAY_PROCESSES)
     finally:
         limit_memory(None)
-    if found and not found.unfair:
+    if found and not found.inconclusive:
         raise violation(job, found)
     return outcome._replace(failure=Failure(NOT_CHECKED, found.what) if found else None, lives=())
 
@@ -168,7 +168,7 @@ def _failure_of_error(error: BaseException, job: Job, megabytes: int, raised_by:
     """Raises the error again if the submission did not cause it."""
     raise_if_disk_is_full(error)
     cause = error.__cause__ if isinstance(error, NodeError) and error.__cause__ else error
-    if any(isinstance(each, MemoryError) for each in causes(error)):
+    if any(isinstance(each, MemoryError) for each in _causes(error)):
         return Failure(NO_MEMORY, f"it needs more than {megabytes:,} MB{at(last_place(cause))}.")
     if isinstance(error, TimeLimit):
         hint = "" if error.node is None else " Can that code loop without reaching an `await`?"
@@ -187,6 +187,7 @@ def _failure_of_error(error: BaseException, job: Job, megabytes: int, raised_by:
         return Failure("wrong", str(error))
     if raised_by and isinstance(error, TraceError):
         problem = "two runs with the same seed gave different results."
+        # Not job.hints, which also searches the functions that the assignment passes as parameters.
         if find_mistakes(job.binding.given).unseeded_random:
             return Failure(NOT_LOCAL, problem)
         return Failure("wrong", f"{problem} Keep a node's variables inside its function, and not in globals.")
@@ -239,6 +240,16 @@ def as_grader_error(error: Exception) -> GraderError:
 
 def raise_if_disk_is_full(error: BaseException) -> None:
     """Even in a student's code, a full disk says nothing about the student's answer."""
-    for cause in causes(error):
+    for cause in _causes(error):
         if isinstance(cause, OSError) and cause.errno in (errno.ENOSPC, errno.EDQUOT):
             raise cause
+
+
+def _causes(error: BaseException | None) -> Iterator[BaseException]:
+    """The error, the errors that led to it, and the members of any group."""
+    errors, seen = [error], set()
+    while errors:
+        if (error := errors.pop()) is not None and id(error) not in seen:
+            yield error
+            seen.add(id(error))
+            errors += [error.__cause__, error.__context__, *getattr(error, "exceptions", ())]

@@ -182,7 +182,7 @@ def _candidates(root: Path, file: str | None, function: str) -> list[str]:
 
 
 def _choose(root: Path, file: str | None, function: str) -> tuple[str, list[str]]:
-    """The name of the file to grade, and a note if others were passed over."""
+    """The name of the file to grade, and a note if there were other candidates."""
 
     def rank(name: str) -> tuple[bool, int, bool, bool]:
         exact = f"/{name}".lower().endswith(f"/{file}".lower())

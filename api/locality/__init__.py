@@ -1,1 +1,1 @@
-"""The locality check. Python cannot isolate a task, but a node that cheats acts differently when alone."""
+"""The locality check. A node that reads other nodes' data acts differently when it is replayed alone."""

@@ -1,4 +1,4 @@
-"""rm.check_local"""
+"""rm.check_local: records a run, and replays each node alone in a fresh process."""
 
 import os
 import pickle
@@ -38,12 +38,12 @@ DOUBT = (
     "the algorithm cannot be sent to a fresh process ({}), so its nodes were replayed in this one, where "
     "what they share may go unnoticed."
 )
-MIN_REPLAY_SECONDS = 10  # seconds that a node may take alone, beside five times what the whole network took
+MIN_REPLAY_SECONDS = 10  # a node's replay may take this long, plus five times as long as the whole run
 
 
 class Finding(NamedTuple):
     result: Result
-    doubt: str | None  # why the nodes are not shown to be local, although none was caught
+    doubt: str | None  # why the check is incomplete, although it found no violation
 
 
 def check_local(
@@ -94,7 +94,7 @@ def check_local(
 def investigate(job: Job) -> Finding:
     refuse_graphs(job)
     function = job.setup.algorithm
-    # All this comes before the run, so it has none of what the nodes leave behind.
+    # These are saved before the run, so that they hold nothing that the nodes have changed.
     before, environment = FreshStart(function), dict(os.environ)
     shipped = obstacle = difference = None
     try:
@@ -106,15 +106,15 @@ def investigate(job: Job) -> Finding:
     if shipped:
         try:
             difference = run_isolated(
-                partial(examine, shipped, pickle.dumps(lives), replay_seconds), anew=environment
+                partial(examine, shipped, pickle.dumps(lives), replay_seconds), environment=environment
             )
         except (ProcessDied, OSError) as error:
             obstacle = str(error)
-        if difference and difference.unfair:
+        if difference and difference.inconclusive:
             obstacle = difference.what.rstrip(".")
     if obstacle is not None:
         difference = _in_this_process(function, lives, before)
-    if difference and not difference.unfair:
+    if difference and not difference.inconclusive:
         raise violation(job, difference)
     return Finding(result, None if obstacle is None else DOUBT.format(obstacle))
 
@@ -146,12 +146,12 @@ def violation(job: Job, difference: Difference) -> RuleViolation:
 
 def _shipped(job: Job) -> bytes:
     """The algorithm, the nodes' inputs for their classes, and the whole setup if it can be pickled."""
-    handed: list[object] = [job.options.inputs, job.options.requests, job.options.rumors]
+    given: list[object] = [job.options.inputs, job.options.requests, job.options.rumors]
     if isinstance(name := job.options.inputs, str):
-        handed.append([data.get(name) for data in job.topology.graph.nodes.values()])
+        given.append([data.get(name) for data in job.topology.graph.nodes.values()])
     with suppress(Exception):
-        return ship((job.setup.algorithm, job.setup, handed))
-    return ship((job.setup.algorithm, None, handed))
+        return ship((job.setup.algorithm, job.setup, given))
+    return ship((job.setup.algorithm, None, given))
 
 
 def _in_this_process(function: Algorithm, lives: list[Life], before: FreshStart) -> Difference | None:

@@ -33,7 +33,7 @@ def examine(shipped: bytes, lives: bytes, replay_seconds: float) -> Difference |
     """`shipped` is from before the run. A node may take `replay_seconds` seconds alone."""
     with unshipped(shipped) as (algorithm, setup, *_classes):
         found = replay(algorithm, pickle.loads(lives), replay_seconds)
-        if found and setup and all(_agrees_here(setup, replay_seconds) for _ in range(RERUNS)):
+        if found and setup and all(_is_local_in_this_process(setup, replay_seconds) for _ in range(RERUNS)):
             return None
     return found
 
@@ -43,25 +43,27 @@ def first(differences: Iterable[Difference | None]) -> Difference | None:
 
 
 def replay(
-    algorithm: Algorithm, lives: list[Life], replay_seconds: float, most_forks: int | None = None
+    algorithm: Algorithm, lives: list[Life], replay_seconds: float, max_forks: int | None = None
 ) -> Difference | None:
-    """For a process in which no node has run, and so has left nothing.
+    """Returns the earliest difference. Call it in a process in which no node has run.
 
-    A fork costs far more than most replays. Past `most_forks`, nodes take turns in one, and then the user's
-    own state is put back between them, but not a library's.
+    A fork costs far more than most replays. If there are more nodes than `max_forks`, several share a fork.
+    The user's own state is then reset between them, but a library's is not.
     """
     trio.run(trio.lowlevel.checkpoint)  # what Trio sets up on first use is then done once, not in each fork
-    affordable = len(lives) if hasattr(os, "fork") else PROCESSES_WITHOUT_FORK
-    forks = min(most_forks or affordable, len(lives))
-    ways: list[Replayer] = [partial(_plain_replay, algorithm)]
-    ways += [partial(_without_leftovers, algorithm, index) for index in range(len(_containers(algorithm)))]
-    for way in ways:
+    default_forks = len(lives) if hasattr(os, "fork") else PROCESSES_WITHOUT_FORK
+    forks = min(max_forks or default_forks, len(lives))
+    plain: Replayer = partial(_plain_replay, algorithm)
+    indexes = range(len(_containers(algorithm)))
+    emptying: list[Replayer] = [partial(_without_leftovers, algorithm, index) for index in indexes]
+    for replayer in [plain, *emptying]:
         differences = []
         for group in (lives[start::forks] for start in range(forks)):
+            work = partial(_replay_each, replayer, algorithm, group, replay_seconds)
             try:
-                differences.append(run_isolated(partial(_in_turn, way, algorithm, group, replay_seconds)))
+                differences.append(run_isolated(work))
             except ProcessDied as lost:
-                if way is not ways[0]:  # it may only have missed a constant
+                if replayer is not plain:  # the emptied container may have held constants that it needs
                     break
                 if len(group) == 1:
                     return Difference(group[0].turns[0].round, group[0].uid, _describe_death(lost))
@@ -72,13 +74,13 @@ def replay(
     return None
 
 
-def _in_turn(
-    way: Replayer, algorithm: Algorithm, lives: list[Life], replay_seconds: float
+def _replay_each(
+    replayer: Replayer, algorithm: Algorithm, lives: list[Life], replay_seconds: float
 ) -> Difference | None:
     fresh, differences = FreshStart(algorithm if len(lives) > 1 else None), []
     for life in lives:
         set_deadline(replay_seconds)
-        differences.append(way(life))
+        differences.append(replayer(life))
         fresh.reset()
     return first(differences)
 
@@ -94,10 +96,10 @@ def _plain_replay(algorithm: Algorithm, life: Life) -> Difference | None:
 
 
 def _without_leftovers(algorithm: Algorithm, index: int, life: Life) -> Difference | None:
-    """An earlier run may have filled a shared container already, and then a cheat finds all it needs there.
+    """Replays the node with one shared container emptied, because an earlier run may have filled it.
 
-    So empty it. If the node writes something that was there before, those were leftovers and no constants,
-    and the node must do without the others'.
+    A difference counts only if the node writes an entry that the container had before. That shows that the
+    entries came from an earlier run, and are not constants.
     """
     path, store = _containers(algorithm)[index]
     before = list(store)
@@ -115,8 +117,8 @@ def _containers(algorithm: Algorithm) -> list[tuple[str, Any]]:
     return [store for store in found.values() if store[1]][:MAX_CONTAINERS]
 
 
-def _agrees_here(setup: Setup, replay_seconds: float) -> bool:
-    """Each Python has its own order for a set of strings, so the whole network is run again in this one."""
+def _is_local_in_this_process(setup: Setup, replay_seconds: float) -> bool:
+    """Runs and replays the network again here, because each process orders a set of strings differently."""
     try:
         lives = run_isolated(partial(_record, setup), replay_seconds)
     except ProcessDied:

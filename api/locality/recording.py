@@ -18,7 +18,7 @@ from rumormill.node.wire import pack, unpack
 from ..tracing.values import store
 from ..words import steady_repr
 
-DEEPEST = 8  # levels of an object that are compared
+MAX_DEPTH = 8  # levels of an object that are compared
 
 
 class Behavior(NamedTuple):
@@ -63,7 +63,7 @@ class Behavior(NamedTuple):
 
 def _stored(value: object) -> bytes | str:
     stored = store(value)
-    return stored if isinstance(stored, bytes) or callable(value) else _described(value, DEEPEST)
+    return stored if isinstance(stored, bytes) or callable(value) else _described(value, MAX_DEPTH)
 
 
 def _described(value: Any, depth: int) -> str:
@@ -92,7 +92,7 @@ class RecordedTurn(NamedTuple):
 
 @dataclass
 class Life:
-    """All that one node was given. A node that forgets has several lives."""
+    """All that one node was given and did. A restart with `forget` begins a new Life."""
 
     given: NodeInputs
     model: str
@@ -110,9 +110,8 @@ class LifeRecorder(Observer):
 
     def __init__(self) -> None:
         self.lives: dict[Port, Life] = {}
-        self.inputs: dict[
-            Port, tuple[bytes | None, tuple[tuple[int, int, bytes], ...], bool]
-        ] = {}  # this turn's
+        # For the current turn: each node's inbox, its requests and whether one of them is new.
+        self.inputs: dict[Port, tuple[bytes | None, tuple[tuple[int, int, bytes], ...], bool]] = {}
         self.earlier_replies: dict[Port, int] = {}
 
     def waking(self, emulation: Emulation) -> None:

@@ -20,7 +20,7 @@ class Difference(NamedTuple):
     round: int
     uid: int
     what: str
-    unfair: bool = False  # it could not be given all that it had in the network
+    inconclusive: bool = False  # the replay could not give the node all that it had in the network
 
 
 async def replay_life(algorithm: Algorithm, life: Life) -> Difference | None:
@@ -31,7 +31,7 @@ async def replay_life(algorithm: Algorithm, life: Life) -> Difference | None:
         problem = f"its disk cannot be sent: {life.disk.problem}"
     except* UnknownClass as group:
         problem = str(group.exceptions[0])
-    return Difference(NEVER, life.uid, problem, unfair=True)
+    return Difference(NEVER, life.uid, problem, inconclusive=True)
 
 
 async def _replay_life(algorithm: Algorithm, life: Life) -> Difference | None:
@@ -57,7 +57,7 @@ async def _replay_life(algorithm: Algorithm, life: Life) -> Difference | None:
     return None
 
 
-def _first_difference(then: Behavior, port: Port) -> str | None:
+def _first_difference(recorded: Behavior, port: Port) -> str | None:
     if isinstance(port.failure, UnknownClass):
         raise port.failure
     if isinstance(port.failure, Rejected):
@@ -66,7 +66,7 @@ def _first_difference(then: Behavior, port: Port) -> str | None:
         return f"alone, it raised {port.failure!r}"
     if port.failure is not None:
         return f"alone, it broke a rule: {port.failure.problem}"
-    for name, old, new in zip(Behavior._fields, then, Behavior.of(port, 0), strict=True):
+    for name, old, new in zip(Behavior._fields, recorded, Behavior.of(port, 0), strict=True):
         if old != new:
             if name in ("message", "output", "disk", "state", "synced_disk", "replies"):
                 old, new = (value and restore(value) for value in (old, new))  # type: ignore[arg-type]

@@ -37,7 +37,7 @@ def main(folder: Path) -> None:
 
         trio.run(lead_world, job, handle)
     team.broadcast()
-    leave()  # the caller waits for it, and Python would take seconds to clear a large run away
+    leave()  # the caller waits for it, and Python would take seconds to free a large run
 
 
 def unlink_shared_memory() -> None:

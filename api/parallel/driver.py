@@ -83,8 +83,8 @@ class Driver:
             print(printed, end="", flush=True)
         if all("record" in own for own in decoded):
             self.record([own["record"] for own in decoded])
-        if all("speech" in own for own in decoded):
-            round_label = min(filter(None, self.reported("speech")), default=None)
+        if all("phase" in own for own in decoded):
+            round_label = min(filter(None, self.reported("phase")), default=None)
             for recorder in self.recorders:
                 recorder.note_phase(round_label)
         if self.progress and (counts := self.reported("progress")):
@@ -121,7 +121,7 @@ class Driver:
         [(status, round, settled, dead, down, struck, severed)] = self.reported("end")
         packed, calls, lacking = zip(*self.reported("share"), strict=True)
         graph, read = self.setup.network.neighbors, self.store.read
-        shown = _united([serialization.opened(data, self.classes) for data in packed])
+        shown = _merged([serialization.opened(data, self.classes) for data in packed])
         vars(shown).update(
             rumors=StoredMapping(graph, partial(read, "rumors")),
             links=StoredMapping(graph, lambda uid: tuple(map(Link._make, read("links", uid)))),
@@ -134,7 +134,7 @@ class Driver:
         )
 
 
-def _united(parts: list[Snapshot]) -> Snapshot:
+def _merged(parts: list[Snapshot]) -> Snapshot:
     shown = Snapshot()
     for name in "outputs", "states", "disks", "logs", "halted":
         setattr(shown, name, records.by_uid([getattr(part, name) for part in parts]))

@@ -6,16 +6,17 @@ from itertools import accumulate, chain, islice
 
 from rumormill.coordinator.network import Adjacency
 
-FEW_CROSS = 0.05  # of the edges. Up to this share, a better cut would not repay the search
-LEAST_SHARE = 200  # nodes a rank, likewise
-SAMPLE = 10_000  # nodes, from which the share is judged
+# METIS is not worth its time if few edges cross between the blocks, or if the ranks have few nodes.
+FEW_CROSS = 0.05  # of the edges
+MIN_NODES_PER_RANK = 200
+SAMPLE = 10_000  # nodes, from which the fraction of crossing edges is estimated
 
 
 def shares(graph: Adjacency, ranks: int) -> Sequence[int]:
     """The rank of each node, in the order of the UIDs: plain blocks, or else what METIS finds."""
     n = len(graph)
     blocks = array("I", (place * ranks // n for place in range(n)))
-    if n < LEAST_SHARE * ranks or (crossing := crossing_share(graph, blocks)) <= FEW_CROSS:
+    if n < MIN_NODES_PER_RANK * ranks or (crossing := crossing_share(graph, blocks)) <= FEW_CROSS:
         return blocks
     try:
         import pymetis

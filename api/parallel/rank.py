@@ -99,7 +99,7 @@ class Rank(Observer):
             status = await emulation.run()
             self.update |= {"over": True, "sent": self.team.sent}
             self.send()
-            self.watch = None  # its time limit is not for what follows
+            self.watch = None  # the time limit does not apply to sending the results
             return status, emulation.snapshot()
 
     def waking(self, emulation: Emulation) -> None:
@@ -130,7 +130,7 @@ class Rank(Observer):
     def packed(self, value: object) -> bytes:
         return serialization.packed(value, self.codec.numbers)
 
-    # The end.
+    # After the last round.
 
     def send_results(self, job: serialization.RankJob, status: Status, end: RunSnapshot) -> None:
         """Rumor sets and links are sent page by page, so that no process holds them all."""
@@ -161,19 +161,19 @@ class Rank(Observer):
             self.update["end"] = status, end.round, end.settled, dead, end.down, struck, end.severed
 
     def pages(
-        self, most: int | None, **headings: Iterable[tuple[int, Any]]
+        self, most: int | None, **fields: Iterable[tuple[int, Any]]
     ) -> Iterator[tuple[str, int, bytes]]:
-        for heading, entries in headings.items():
+        for field, entries in fields.items():
             rest = islice(entries, most)
             while page := dict(islice(rest, PAGE)):
-                yield heading, next(iter(page)), serialization.packed_page(page, self.codec.numbers)
+                yield field, next(iter(page)), serialization.packed_page(page, self.codec.numbers)
 
     def with_stand_ins(self, shown: Snapshot) -> Snapshot:
         """Replaces values that cannot be pickled by what a trace would store for them."""
         for uid, output in shown.outputs.items():
             if problem := self.problem_with(output):
                 warnings.warn(
-                    f"an output cannot be sent from its rank ({problem}), so a description stands for it.",
+                    f"an output cannot be sent from its rank ({problem}), so a description replaces it.",
                     RuntimeWarning,
                     stacklevel=1,
                 )

@@ -15,21 +15,14 @@ from ..tracing.recorder import Recorder, RoundLabel
 from .serialization import RankJob
 
 CALLS = ("calls", "failed", "besides", "sent", "faults")  # the same on every rank
-OF_NODES: tuple[str, ...] = (
-    "learnt",
-    "forgot",
-    "finished",
-    "halted",
-    "states",
-    "outputs",
-    "logs",
-    "requests",
+OF_NODES = (
+    *("learnt", "forgot", "finished", "halted", "states", "outputs"),
+    *("logs", "requests", "replies", "unsent", "lost_writes"),
 )
-OF_NODES += ("replies", "unsent", "lost_writes")
 
 
 class PartRecorder(Recorder):
-    """It puts its part of each round into `news`."""
+    """Puts this rank's part of each round into `update`."""
 
     def __init__(self, job: RankJob, update: dict[str, Any], first: bool) -> None:
         super().__init__(job, lambda part: update.update(record=part), job.messages)
@@ -55,7 +48,7 @@ class PartRecorder(Recorder):
         super().settled(emulation)
 
     def note_phase(self, round_label: RoundLabel | None) -> None:
-        self.update["speech"] = round_label
+        self.update["phase"] = round_label
 
 
 def merged(parts: Sequence[Record], owner: Mapping[int, int], both_ways: bool) -> Record:

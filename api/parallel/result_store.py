@@ -14,7 +14,7 @@ IN_MEMORY = 1 << 20  # bytes, up to which no file is opened
 
 
 class ResultStore:
-    """Pages, each a dict by UID of a few nodes of one rank."""
+    """Holds pages. A page is a dict by UID with one field, such as "rumors", of a few nodes of one rank."""
 
     def __init__(self, owner: Mapping[int, int], classes: Sequence[type]) -> None:
         self.owner, self.classes = owner, classes
@@ -24,12 +24,12 @@ class ResultStore:
         self.pages: dict[tuple[str, int], list[tuple[int, int, int]]] = {}  # first UID, offset and size
         self.open: dict[tuple[str, int], dict[int, Any]] = {}  # the last that was read of each rank
 
-    def add(self, heading: str, first: int, page: bytes) -> None:
-        self.pages.setdefault((heading, self.owner[first]), []).append((first, self.file.tell(), len(page)))
+    def add(self, field: str, first: int, page: bytes) -> None:
+        self.pages.setdefault((field, self.owner[first]), []).append((first, self.file.tell(), len(page)))
         self.file.write(page)
 
-    def read(self, heading: str, uid: int) -> Any:
-        key = heading, self.owner[uid]
+    def read(self, field: str, uid: int) -> Any:
+        key = field, self.owner[uid]
         with self.lock:
             if uid not in self.open.get(key, ()):
                 pages = self.pages[key]
@@ -40,7 +40,7 @@ class ResultStore:
 
 
 class StoredMapping(Mapping[int, Any]):
-    """One heading of a store."""
+    """One field of a ResultStore, by UID."""
 
     def __init__(self, uids: Collection[int], read: Callable[[int], Any]) -> None:
         self.uids, self.read = uids, read

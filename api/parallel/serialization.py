@@ -105,7 +105,7 @@ class _ResultUnpickler(pickle.Unpickler):
 
 
 def _traceback(frames: dict[str, Any]) -> TracebackType | None:
-    """With no place within the line, since tblib's would be wrong."""
+    """Rebuilds a traceback without column positions, because those from tblib would be wrong."""
     entry, rebuilt = Traceback.from_dict(frames).as_traceback(), None
     for frame, line in reversed(list(walk_tb(entry))):
         rebuilt = TracebackType(rebuilt, frame, -1, line)

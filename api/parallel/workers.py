@@ -1,4 +1,4 @@
-"""`workers=N`: has mpiexec start the ranks on this machine, and follows them until the last has gone.
+"""`workers=N`: starts the ranks on this machine with mpiexec, and reads their updates until they exit.
 
 The job is a file in a private folder, and rank 0 writes updates to a named pipe beside it. The ranks
 have a session of their own, so a terminal's Ctrl-C reaches the caller alone.
@@ -84,22 +84,21 @@ class Workers:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="rumormill-")))
         self.folder = folder
         os.mkfifo(folder / "updates")
-        self.pipe = os.open(
-            folder / "updates", os.O_RDWR | os.O_NONBLOCK
-        )  # with a writer, it never reads as ended
+        # Opened for writing too, so that a read never finds the end of the file.
+        self.pipe = os.open(folder / "updates", os.O_RDWR | os.O_NONBLOCK)
         stack.callback(os.close, self.pipe)
         self.unpacker = msgpack.Unpacker(max_buffer_size=0)
         self.out, self.err = (stack.enter_context((folder / name).open("w+b")) for name in ("out", "err"))
         self.decoder, self.shown = codecs.getincrementaldecoder("utf-8")("replace"), 0
         program = [sys.executable, "-P", "-m", str(__package__), str(folder)]
-        told = {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)), COUNT: str(count)}
+        variables = {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)), COUNT: str(count)}
         try:
             self.process = subprocess.Popen(
                 [*self.launcher, "-n", str(count), *program],
                 stdin=subprocess.PIPE,  # it closes if the caller dies, and then rank 0 leaves
                 stdout=self.out,
                 stderr=self.err,
-                env=ON_THIS_MACHINE | dict(os.environ) | told,
+                env=ON_THIS_MACHINE | dict(os.environ) | variables,
                 start_new_session=True,
             )
         except OSError as error:
@@ -139,20 +138,18 @@ class Workers:
         return bool(data)
 
     def show_errors(self) -> None:
-        if data := _from(self.err, self.shown):
+        if data := _read_from(self.err, self.shown):
             self.shown += len(data)
             print(EXIT_NOTICE.sub("", self.decoder.decode(data)), end="", file=sys.stderr, flush=True)
 
     def output(self) -> str:
-        return _from(self.out, 0).decode(errors="replace")
+        return _read_from(self.out, 0).decode(errors="replace")
 
     def interrupt(self) -> bool:
         """Passes Ctrl-C on to the ranks. Returns whether there are any to wait for."""
-        ranks = (
-            []
-            if self.caller.reported("last") or self.process.poll() is not None
-            else self.caller.reported("pid")
-        )
+        if self.caller.reported("last") or self.process.poll() is not None:
+            return False
+        ranks = self.caller.reported("pid")
         for pid in ranks:
             with suppress(ProcessLookupError):
                 os.kill(pid, signal.SIGINT)
@@ -191,5 +188,5 @@ def launcher() -> list[str]:
     raise OptionError(f"there is no mpiexec. workers= (--workers) {EXTRA}")
 
 
-def _from(file: IO[bytes], start: int) -> bytes:
+def _read_from(file: IO[bytes], start: int) -> bytes:
     return os.pread(file.fileno(), os.fstat(file.fileno()).st_size - start, start)

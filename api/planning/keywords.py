@@ -50,7 +50,7 @@ def split_keywords(
         elif takers or name in named:
             params[name] = value
             if option and option.is_test and name not in named and value is not None:
-                _warn_of_swallowed(name, takers[0])
+                _warn_not_applied(name, takers[0])
         elif option and value is not None and value is not False:
             raise OptionError(f"{command} has no option {name}. {option.advice}")
         elif not option:
@@ -61,7 +61,7 @@ def split_keywords(
     return RunOptions.validated(options | {key: v for key, v in forced.items() if v is not None}), params
 
 
-def _warn_of_swallowed(name: str, function: Algorithm) -> None:
+def _warn_not_applied(name: str, function: Algorithm) -> None:
     ours, level = os.path.dirname(os.path.dirname(__file__)), 1
     while sys._getframe(level - 1).f_code.co_filename.startswith(ours + os.sep):
         level += 1

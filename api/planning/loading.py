@@ -20,7 +20,7 @@ def resolve(source: Source, format: str | None = None, **read_options: Any) -> T
         return open_topology(source, format, read_options)
     except BadTopology as error:
         problem = error.problem
-    raise TopologyError(problem)  # out here, it has no other exception for its context
+    raise TopologyError(problem)  # outside `except`, so that the traceback shows only this error
 
 
 def load(

@@ -102,10 +102,10 @@ def packed_rumors(rumors: Any, network: Network) -> dict[int, bytes]:
 def packed_inputs(inputs: Any, topology: Topology, network: Network) -> dict[int, bytes]:
     if isinstance(inputs, str):
         nodes = topology.graph.nodes
-        found = {label: _builtin(data[inputs]) for label, data in nodes.items() if inputs in data}
+        found = {label: without_numpy(data[inputs]) for label, data in nodes.items() if inputs in data}
         if not found:
             raise OptionError(
-                f"inputs: no node has the attribute {inputs!r}.{_others(inputs, nodes.values())}"
+                f"inputs: no node has the attribute {inputs!r}.{_attribute_hint(inputs, nodes.values())}"
             )
         inputs = found
     if inputs is not None and not isinstance(inputs, Mapping):
@@ -128,8 +128,10 @@ def packed_weights(name: Any, topology: Topology, network: Network, numeric: boo
         for v in neighbors:
             if (weight := (data := edges[labels[v]]).get(name)) is None:
                 edge = f"{labels[u]!r} to {labels[v]!r}"
-                raise OptionError(f"weights: the edge from {edge} has no {name!r}.{_others(name, [data])}")
-            own[v] = _builtin(weight)
+                raise OptionError(
+                    f"weights: the edge from {edge} has no {name!r}.{_attribute_hint(name, [data])}"
+                )
+            own[v] = without_numpy(weight)
         weights[u] = _packed(own, network, f"the weights at {labels[u]!r}")
     if problem := weights_problem(topology, name, numeric):
         raise OptionError(f"weights: {problem}")
@@ -149,11 +151,12 @@ def _packed(value: Any, network: Network, what: object, receiver: int | None = N
         raise OptionError(f"msgpack cannot carry {what}, which holds {error}") from None
 
 
-def _builtin(value: Any) -> Any:
-    return value.tolist() if type(value).__module__ == "numpy" else value
+def without_numpy(value: Any) -> Any:
+    """A NumPy scalar or array as the built-in value. Any other value is returned as it is."""
+    return value.tolist() if type(value).__module__ == "numpy" and hasattr(value, "tolist") else value
 
 
-def _others(name: str, attributes: Iterable[Mapping[str, Any]]) -> str:
+def _attribute_hint(name: str, attributes: Iterable[Mapping[str, Any]]) -> str:
     known = sorted({str(key) for data in attributes for key in data})
     if not known and IN_SHELL.get():
         return " `rumormill info FILE --attributes` lists the attributes of a file."

@@ -13,7 +13,8 @@ from ..errors import OptionError
 from ..words import listed, suggestion
 
 BY_SEED = ("shuffled", "sparse", "anonymous")
-FEW, LEAST_RANGES, UIDS_IN_A_RANGE = 64, 16, 1024
+MAX_SCATTERED = 64  # up to this many sparse UIDs are drawn from all of 0 to 2³² - 1
+MIN_RANGES, UIDS_PER_RANGE = 16, 1024
 
 
 @dataclass(frozen=True, repr=False)
@@ -83,9 +84,9 @@ def _sparse_uids(random: Random, count: int) -> list[int]:
 
     With a range for each UID, a set would take 10 bytes a member to send and about 50 to hold, not 2.
     """
-    if count <= FEW:
+    if count <= MAX_SCATTERED:
         return random.sample(range(2**32), count)
-    ranges = random.sample(range(2**32 // CHUNK), max(LEAST_RANGES, count // UIDS_IN_A_RANGE))
+    ranges = random.sample(range(2**32 // CHUNK), max(MIN_RANGES, count // UIDS_PER_RANGE))
     return [ranges[i // CHUNK] * CHUNK + i % CHUNK for i in random.sample(range(len(ranges) * CHUNK), count)]
 
 

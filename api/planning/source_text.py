@@ -28,14 +28,8 @@ from .node_inputs import Request
 from .options import OPTIONS
 
 MOST_EDGES = 60  # a larger graph object is not written out
-NOT_REPEATED = (
-    "measure",
-    "trace",
-    "trace_messages",
-    "progress",
-    "workers",
-    "mpi",
-)  # no result depends on them
+# No result depends on these options.
+NOT_REPEATED = ("measure", "trace", "trace_messages", "progress", "workers", "mpi")
 LIBRARY_IMPORTS = {"nx.Graph(": "import networkx as nx", "np.": "import numpy as np"}
 
 
@@ -192,6 +186,7 @@ class SourceWriter:
         return name
 
     def wanted(self, name: str) -> str:
+        """Records a name that cannot be imported, so the code must be pasted where it is defined."""
         self.unimportable[name] = None
         return name
 

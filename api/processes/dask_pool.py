@@ -70,7 +70,7 @@ class ClusterPool:
             if self.client.status != "running":
                 raise OSError("the connection is closed")
             yield
-        except Exception as error:  # Dask has many ways to say it
+        except Exception as error:  # Dask raises many kinds of error for a lost connection
             raise WorkerError(f"lost the Dask scheduler: {error}.") from None
 
 

@@ -1,4 +1,4 @@
-"""Does a piece of work in a process that lives only for it, so that nothing it does can hold up this one."""
+"""Calls a function in a process of its own, so that a crash or an endless loop cannot stop this process."""
 
 import faulthandler
 import os
@@ -23,13 +23,13 @@ T = TypeVar("T")
 ProcessOutput: TypeAlias = tuple[int, bytes, bytes]  # of a process: its exit status, its answer and its stack
 
 PROGRAM = "import sys, rumormill.processes.isolation as isolation; isolation.serve(sys.argv[1])"
-FILES = ("order", "answer", "stack")
+FILES = ("request", "answer", "stack")
 DIE_WITH_PARENT = 1  # Linux's PR_SET_PDEATHSIG
 # Written first to the files for the answer and the stack, so that a process can report on a full disk.
 RESERVED_SPACE = bytes(4096)
 FRAME = re.compile(r'File "(.*)", line (\d+) in ')
 
-_stacks: list[IO[bytes]] = []  # the last is where this process says what it was stuck in
+_stacks: list[IO[bytes]] = []  # at its deadline, this process writes its stack to the last of these files
 
 
 class ProcessDied(Exception):
@@ -45,18 +45,18 @@ class ProcessTimedOut(ProcessDied):
 
 
 def run_isolated(
-    work: Callable[[], T], seconds: float | None = None, anew: dict[str, str] | None = None
+    work: Callable[[], T], seconds: float | None = None, environment: dict[str, str] | None = None
 ) -> T:
-    """The process is a fork of this one, or a new and silent Python with the environment `anew`.
+    """The process is a fork of this one. With `environment`, it is a new Python whose output is discarded.
 
     Where there is no fork it is always new, so `work` must be picklable. An OSError means that the
     temporary folder failed, and not the work.
     """
-    forks = anew is None and hasattr(os, "fork")
-    status, said, dump = _in_fork(work, seconds) if forks else _in_new_python(work, seconds, anew)
+    forks = environment is None and hasattr(os, "fork")
+    status, data, dump = _in_fork(work, seconds) if forks else _in_new_python(work, seconds, environment)
     with suppress(EOFError, pickle.UnpicklingError):
         answer: T
-        answer, problem = pickle.loads(said)
+        answer, problem = pickle.loads(data)
         if problem:
             raise problem if isinstance(problem, OSError) else ProcessDied(problem)
         return answer
@@ -72,7 +72,7 @@ def set_deadline(seconds: float | None) -> None:
     """Sets the time left for the isolated work that calls this. There must be no deadline during a fork."""
     if seconds is None:
         faulthandler.cancel_dump_traceback_later()
-    else:  # a thread in C ends the process, and needs nothing of the code that is stuck
+    else:  # a thread in C ends the process, even if the stuck code holds the GIL
         faulthandler.dump_traceback_later(min(seconds, 1e6), exit=True, file=_stacks[-1])
 
 
@@ -113,17 +113,18 @@ def _in_fork(work: Callable[[], object], seconds: float | None) -> ProcessOutput
 
 
 def _in_new_python(
-    work: Callable[[], object], seconds: float | None, anew: dict[str, str] | None
+    work: Callable[[], object], seconds: float | None, environment: dict[str, str] | None
 ) -> ProcessOutput:
     with tempfile.TemporaryDirectory(prefix="rumormill-") as folder:
-        order, answer, stack = (Path(folder, name) for name in FILES)
-        order.write_bytes(pickle.dumps((sys.path, seconds, ship(work))))
+        request, answer, stack = (Path(folder, name) for name in FILES)
+        request.write_bytes(pickle.dumps((sys.path, seconds, ship(work))))
         answer.write_bytes(RESERVED_SPACE)
         stack.write_bytes(RESERVED_SPACE)
-        # -P: a file of the user's in the working folder, random.py say, must not replace a library.
+        # -P: a user's file in the working folder, such as random.py, must not replace a library.
         command = [sys.executable, "-P", "-c", PROGRAM, folder]
-        env = anew if anew is not None else dict(os.environ, PYTHONHASHSEED=_shared_hash_seed())
-        done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=anew is not None, env=env)
+        silent = environment is not None
+        env = environment if silent else dict(os.environ, PYTHONHASHSEED=_shared_hash_seed())
+        done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=silent, env=env)
         return done.returncode, answer.read_bytes(), stack.read_bytes()
 
 
@@ -134,10 +135,10 @@ def _shared_hash_seed() -> str:
 
 
 def serve(folder: str) -> NoReturn:
-    order, answer, stack = (Path(folder, name) for name in FILES)
-    search_path, seconds, shipped = pickle.loads(order.read_bytes())
+    request, answer, stack = (Path(folder, name) for name in FILES)
+    search_path, seconds, shipped = pickle.loads(request.read_bytes())
     sys.path += [entry for entry in search_path if entry not in sys.path]
-    _stacks.append(stack.open("r+b"))  # already, since unshipping may import code under a deadline
+    _stacks.append(stack.open("r+b"))  # needed now, since unshipping may set a deadline
     with unshipped(shipped) as work:
         _answer(work, seconds, answer.open("r+b"), _stacks[-1])
     os._exit(0)  # without waiting for any thread that the work has started

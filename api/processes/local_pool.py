@@ -118,7 +118,7 @@ def _allow_open_files(count: int) -> None:
 
 @contextmanager
 def _safe_path() -> Iterator[str | None]:
-    """In our own environment, since the resource trackers can be given no other. Yields the old value."""
+    """Sets the variable in this process, because the resource trackers inherit it. Yields the old value."""
     before = os.environ.get(SAFE_PATH)
     _set_safe_path("1")
     try:
@@ -155,7 +155,7 @@ def _initialize(parent: int, folder: Path, safe_path: str | None) -> None:
     _set_safe_path(safe_path)  # for any Python that the user's code starts
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the parent decides what Ctrl-C means
     if sys.platform != "win32":
-        signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])  # a time limit ends a turn with it
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT])  # time limits use this signal
     threading.Thread(target=_exit_with_parent, args=(parent, folder), daemon=True).start()
 
 

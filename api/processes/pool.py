@@ -32,14 +32,14 @@ class Pool(Protocol):
         """Called once for each finished future: whether its worker died."""
 
     def share(self, name: str, data: bytes) -> Callable[[], bytes]:
-        """Puts data where workers can get it, and returns the function with which they do."""
+        """Makes data available to the workers, and returns the function that fetches it there."""
 
     def withdraw(self, name: str) -> None: ...
 
 
 @dataclass(frozen=True)
 class SharedBytes:
-    """What a worker gets: the way to the bytes, which it takes only if it does not have them."""
+    """A reference to shared data. A worker fetches the data only if it has not cached it."""
 
     digest: str
     fetch: Callable[[], bytes] = field(compare=False)
@@ -70,8 +70,8 @@ def outcomes(
 ) -> Iterator[tuple[T, R | None]]:
     """Each task with its outcome, as it finishes: None if it killed its worker twice.
 
-    A task under which a worker has died is a suspect, and gets a second try. Where a death fails others too,
-    it has that try alone.
+    A task whose worker has died is a suspect, and gets a second try. In a pool where one death fails other
+    tasks too, nothing else runs during that try.
     """
     waiting = iter(tasks)
     running: dict[Future[R], tuple[T, bool]] = {}

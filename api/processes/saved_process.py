@@ -55,7 +55,7 @@ class SavedProcess:
                 answer = pickle.load(self._answers)
             else:
                 work_there = partial(_open_and_perform, self._shipped, request)
-                answer = run_isolated(work_there, seconds, anew=self._environment)
+                answer = run_isolated(work_there, seconds, environment=self._environment)
             if isinstance(answer, str):
                 raise ProcessDied(answer)
             result: T = _loads(answer, self.shared)

@@ -116,17 +116,17 @@ def _owner(place: str) -> str:
     return next((_owners[folder] for folder in _upwards(place) if folder in _owners), PROGRAM)
 
 
-def places_of(spec: ModuleSpec | None) -> list[str]:
+def locations_of(spec: ModuleSpec | None) -> list[str]:
     """Its file, or the folders of a package that has no __init__.py."""
     if spec is None:
         return []
     return [spec.origin] if spec.has_location and spec.origin else list(spec.submodule_search_locations or ())
 
 
-def private_name(places: list[str]) -> str:
+def private_name(locations: list[str]) -> str:
     """A name under which this file, or these folders, can be imported. It is the same in every process."""
-    name = f"{PRIVATE}{zlib.crc32(os.fsencode(places[0])):08x}"
-    _private[name] = places
+    name = f"{PRIVATE}{zlib.crc32(os.fsencode(locations[0])):08x}"
+    _private[name] = locations
     return name
 
 
@@ -143,19 +143,20 @@ def name_to_import(name: str, importer: Mapping[str, Any] | None) -> str:
     owner = _owner(file) if isinstance(file, str) else PROGRAM
     entries = _entries(owner)
     if top not in sys.modules:
-        rivals = places_of(importlib.util.find_spec(top))
+        rivals = locations_of(importlib.util.find_spec(top))
     elif loaded:
         rivals = [loaded]
     else:
-        rivals = places_of(getattr(sys.modules[top], "__spec__", None))
+        rivals = locations_of(getattr(sys.modules[top], "__spec__", None))
     if {*map(library_of, rivals)} - {None} or all(_owner(rival) == owner for rival in rivals):
         return name
     for each in dict.fromkeys([owner, PROGRAM]):
-        places = places_of(PathFinder.find_spec(top, [entry for entry in entries if _owners[entry] == each]))
-        if any(os.path.isfile(place) or any(Path(place).glob("*.py")) for place in places):
+        own_entries = [entry for entry in entries if _owners[entry] == each]
+        locations = locations_of(PathFinder.find_spec(top, own_entries))
+        if any(os.path.isfile(place) or any(Path(place).glob("*.py")) for place in locations):
             clash = any(_owner(rival) != each for rival in rivals)
-            clash &= list(map(real_path, places)) != list(map(real_path, rivals))
-            return private_name(places) + dot + rest if clash else name
+            clash &= list(map(real_path, locations)) != list(map(real_path, rivals))
+            return private_name(locations) + dot + rest if clash else name
     return name
 
 
@@ -177,11 +178,11 @@ class _Finder:
         spec: ModuleSpec | None
         if name not in _private:
             spec = PathFinder.find_spec(name, path)
-        elif os.path.isfile((places := _private[name])[0]):
-            spec = importlib.util.spec_from_file_location(name, places[0])
+        elif os.path.isfile((locations := _private[name])[0]):
+            spec = importlib.util.spec_from_file_location(name, locations[0])
         else:
             spec = ModuleSpec(name, None, is_package=True)
-            spec.submodule_search_locations = places
+            spec.submodule_search_locations = locations
         if spec and spec.origin and library_of(spec.origin) is None and (module := module_at(spec.origin)):
             spec.loader = _Alias(module)
             return spec

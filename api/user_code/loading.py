@@ -18,9 +18,9 @@ from .imports import (
     add_folders,
     expect_new_folders,
     loading,
+    locations_of,
     module_at,
     owned_folders,
-    places_of,
     private_name,
     real_path,
     separate_clashing_names,
@@ -98,7 +98,7 @@ def _execute(spec: ModuleSpec) -> ModuleType:
     loading.append(module)
     try:
         spec.loader.exec_module(module)
-        # In a circle of imports it has run again under its plain name, and the others hold that copy.
+        # In an import cycle it has run again under its plain name, and the other modules hold that copy.
         if twin := module_at(spec.origin):
             del sys.modules[spec.name]
         return twin or module
@@ -110,7 +110,7 @@ def _execute(spec: ModuleSpec) -> ModuleType:
 
 
 def _as_member(path: Path) -> ModuleType | None:
-    """Puts the file's package within reach, and imports the file from it if relative imports need that."""
+    """Makes the file's package importable, and imports the file from it if relative imports need that."""
     nodes = ast.walk(ast.parse(path.read_bytes(), str(path)))
     depth = max((node.level for node in nodes if isinstance(node, ast.ImportFrom)), default=0)
     packages = len(list(itertools.takewhile(lambda up: (up / "__init__.py").is_file(), path.parents)))
@@ -122,11 +122,11 @@ def _as_member(path: Path) -> ModuleType | None:
         add_folders({str(root): str(path.parent)})
     if not depth or path.stem == "__init__" or any("." in part for part in (top, *rest)):
         return None
-    if not (places := places_of(PathFinder.find_spec(top, [str(root)]))):
+    if not (locations := locations_of(PathFinder.find_spec(top, [str(root)]))):
         return None
     plain = (
         getattr(sys.modules[top], "__spec__", None) if top in sys.modules else importlib.util.find_spec(top)
     )
-    if list(map(real_path, places_of(plain))) != places:
-        top = private_name(places)
+    if list(map(real_path, locations_of(plain))) != locations:
+        top = private_name(locations)
     return importlib.import_module(".".join([top, *rest]))

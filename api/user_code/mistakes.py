@@ -1,7 +1,7 @@
 """Finds two common mistakes in an algorithm's source: a missing `await`, and randomness without the seed.
 
 A failure is often far from its cause: when one node forgets an `await`, it is a neighbor that waits forever.
-The hints are only added to a run that has failed. They never change a verdict.
+The hints are only added to a run that has failed. They never make a run fail.
 """
 
 import ast

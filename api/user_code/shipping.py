@@ -43,7 +43,7 @@ class Packer(CodePickler):
         self.file = io.BytesIO()
         super().__init__(self.file)
         self.common = common
-        self.classes: list[type] = []  # those that travel whole
+        self.classes: list[type] = []  # those that are pickled by value
         self.files: dict[str, str] = {}  # of their modules and packages
         self.generators: list[object] = []  # random generators that are copied with their state
 
@@ -64,7 +64,7 @@ class Packer(CodePickler):
             return _rebuilt[id(value)][1], ()
         if kind is CodeType:  # cloudpickle may drop the name of the file, which an error should give
             return _code, (*self.dispatch_table[kind](value), value.co_filename)
-        if kind is CACHED and _travels(value):
+        if kind is CACHED and _is_sent_by_value(value):
             return _cached, (value.__wrapped__, value.cache_parameters())
         if kind is functools.cached_property:  # it holds a lock
             return kind, (value.func,), {"attrname": value.attrname}
@@ -79,7 +79,7 @@ class Packer(CodePickler):
         if issubclass(kind, type) and isinstance(recipe, tuple) and "skeleton" in recipe[0].__name__:
             self.classes.append(value)
             make, (*arguments, tracking_id, extra), state, items, pairs, fill = recipe
-            for name in _lineage(value.__module__):
+            for name in _with_parent_packages(value.__module__):
                 if name != "__main__" and (file := file_of(sys.modules.get(name))):
                     self.files[name] = file
             # Given a tracking id, cloudpickle would hand every run the same class, attributes and all.
@@ -132,14 +132,14 @@ def unshipped(shipped: bytes, *, join: bool = False) -> Iterator[Any]:
                 if file and rival and os.path.realpath(file) != os.path.realpath(rival):
                     kind.__module__ = private_name([file])
                     files[kind.__module__] = file
-                for name in _lineage(kind.__module__):
+                for name in _with_parent_packages(kind.__module__):
                     if name not in sys.modules:
                         stack.enter_context(_standing_in(name, files.get(name)))
                 stack.enter_context(_entry(vars(sys.modules[kind.__module__]), kind.__qualname__, kind))
         for names in () if join else namespaces.values():
             name, file = names.get("__name__"), names.get("__file__")
             if name and file and name not in sys.modules and os.path.isfile(file):
-                for each in (each for each in _lineage(name) if each not in sys.modules):
+                for each in (each for each in _with_parent_packages(name) if each not in sys.modules):
                     stack.enter_context(_standing_in(each, file if each == name else None))
             if type(module := sys.modules.get(name)) is _StandIn and module.__file__ == file:
                 vars(module)[SHIPPED] = names
@@ -157,7 +157,7 @@ def _own_imports_undone() -> Iterator[None]:
                 del sys.modules[name]
 
 
-def _lineage(name: str) -> list[str]:
+def _with_parent_packages(name: str) -> list[str]:
     parts = name.split(".")
     return [".".join(parts[: end + 1]) for end in range(len(parts))]
 
@@ -169,7 +169,7 @@ def hidden_generator(value: object) -> str | None:
 
 
 class _StandIn(ModuleType):
-    """Holds the shipped classes of a module that is not imported here. Asked for more, it runs its file."""
+    """Holds the shipped classes of a module that is not imported here. Any other name runs its file."""
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("__") and name != "__all__":
@@ -177,15 +177,14 @@ class _StandIn(ModuleType):
         self.__class__ = ModuleType  # type: ignore[assignment]
         with open(str(self.__file__), "rb") as file:
             code = compile(file.read(), file.name, "exec", dont_inherit=True)
-        exec(code, vars(self), _Keeping(vars(self)))
-        vars(self).update(
-            vars(self).pop(SHIPPED, {})
-        )  # so a late import fills the tables of shipped functions
+        exec(code, vars(self), _KeepClasses(vars(self)))
+        # Keep the globals of the shipped functions, so that a late import changes what they see.
+        vars(self).update(vars(self).pop(SHIPPED, {}))
         return getattr(self, name)
 
 
-class _Keeping(dict[str, Any]):
-    """A module's names as its file runs. The shipped classes stay, so that all it makes is made of them."""
+class _KeepClasses(dict[str, Any]):
+    """A module's namespace while its file runs. A class statement does not replace a shipped class."""
 
     def __init__(self, names: dict[str, Any]) -> None:
         self.names = names
@@ -230,7 +229,7 @@ def _entry(table: dict[str, Any], key: str, value: object) -> Iterator[None]:
         table.update(before)
 
 
-def _travels(cached: Any) -> bool:
+def _is_sent_by_value(cached: Any) -> bool:
     module = sys.modules.get(cached.__module__)
     try:
         return library_of(module) is None or attrgetter(cached.__qualname__)(module) is not cached

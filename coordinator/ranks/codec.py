@@ -17,13 +17,13 @@ class RankCodec:
 
     def packed(self, value: list[Any]) -> bytes:
         """Packs nested lists of numbers and packed messages."""
-        data: bytes = msgpack.packb(value, strict_types=True, default=self._lower)
+        data: bytes = msgpack.packb(value, strict_types=True, default=self._encode)
         return data
 
     def unpacked(self, data: memoryview) -> Any:
-        return msgpack.unpackb(data, use_list=False, object_hook=self._raise, strict_map_key=False)
+        return msgpack.unpackb(data, use_list=False, object_hook=self._decode, strict_map_key=False)
 
-    def _lower(self, message: bytes) -> Any:
+    def _encode(self, message: bytes) -> Any:
         """A class that each node defines for itself has no number. The receiver finds its own by name."""
         if type(message) is Batch:
             return {1: list(message.parts)}
@@ -36,10 +36,10 @@ class RankCodec:
         payloads = [[data, list(map(list, own.items()))] for data, own in origins if type(own) is dict]
         return {0: [bytes(message), classes, payloads]}
 
-    def _raise(self, lowered: dict[int, Any]) -> bytes:
-        if 1 in lowered:
-            return joined(lowered[1])
-        data, classes, payloads = lowered[0]
+    def _decode(self, encoded: dict[int, Any]) -> bytes:
+        if 1 in encoded:
+            return joined(encoded[1])
+        data, classes, payloads = encoded[0]
         origins: dict[Any, Any] = {(code, name): self.classes[number] for code, name, number in classes}
         return with_classes(data, origins | {data: dict(own) for data, own in payloads})
 

@@ -28,7 +28,7 @@ class Communicator:
         self.comm = MPI.COMM_WORLD.Dup()
         self.rank, self.size = self.comm.rank, self.comm.size
         self.sent = 0  # bytes, to other ranks
-        self.broken = False  # all know of a failure
+        self.broken = False  # whether the ranks have been told of a failure
         self.while_waiting: Callable[[], None] = lambda: None
 
     @enable_ki_protection
