@@ -1,6 +1,8 @@
-"""rm.checks.linearizable against brute force, and its errors."""
+"""rm.checks.linearizable against brute force and against Jepsen's histories, and its errors."""
 
+import json
 import pickle
+from pathlib import Path
 from random import Random
 
 import pytest
@@ -10,6 +12,8 @@ import rumormill as rm
 from rumormill import Operation
 from rumormill.checks import linearizable
 from rumormill.cli import main
+
+JEPSEN = Path(__file__).resolve().parents[4] / "shared" / "histories" / "etcd.jsonl"  # beside the clone
 
 
 def register(value, request):
@@ -89,6 +93,19 @@ def test_the_verdict_the_operation_and_the_answers_agree_with_brute_force(step):
         shown = str(caught.value).replace(" were ", " was ").rpartition(" was ")[2]
         assert set(eval(f"[{shown.replace(' and ', ', ')}]")) == set(possible)
     assert 40 < failures < 200
+
+
+@pytest.mark.skipif(not JEPSEN.exists(), reason="the Jepsen histories are not part of the project")
+def test_the_verdicts_on_jepsens_etcd_histories():
+    cases = [json.loads(line) for line in JEPSEN.read_text().splitlines()]
+    assert len(cases) == 40
+    for case in cases:
+        history = [Operation(*fields) for fields in case["operations"]]
+        if case["linearizable"]:
+            assert linearizable(register, budget=10**6)(history)
+        else:
+            with pytest.raises(rm.Wrong, match="possible answer"):
+                linearizable(register, budget=10**6)(history)
 
 
 def test_the_message_names_the_operation_and_the_possible_answers():
