@@ -3,6 +3,8 @@
 from collections.abc import Hashable
 from time import monotonic
 
+from rumormill.coordinator.emulation import Observer
+
 from ..errors import TimeLimit
 from .subject import Case, FaultRecorder, Outcome, Subject
 
@@ -29,6 +31,8 @@ class Prober:
     def failure(self, case: Case, by_round: int | None = None) -> Outcome | None:
         """The outcome, if the case fails. With `by_round`, it must do so in that round or soon after."""
         max_rounds = None if by_round is None else by_round + SLACK
+        if max_rounds is not None and isinstance(case.until, int) and case.until <= max_rounds:
+            max_rounds = None
         if max_rounds is not None and self.judged_at_end:  # a timeout would skip the check
             if isinstance(case.until, int):
                 case = case._replace(until=min(case.until, max_rounds))
@@ -36,12 +40,11 @@ class Prober:
         key = tuple(case.faults), tuple(case.requests), case.until, max_rounds
         if key not in self.known:
             outcome = self.run(case, max_rounds)
-            self.known[key] = Outcome(
-                outcome.failure, outcome.kind, round=outcome.round
-            )  # without the Result
+            # The Result is left out, to save memory.
+            self.known[key] = Outcome(outcome.failure, outcome.kind, round=outcome.round)
         return self.known[key] if self.known[key].kind == self.kind else None
 
-    def run(self, case: Case, max_rounds: int | None = None, *observers: FaultRecorder) -> Outcome:
+    def run(self, case: Case, max_rounds: int | None = None, *observers: Observer) -> Outcome:
         if self.seconds_for_hangs <= 0:
             return Outcome(None)
         start = monotonic()

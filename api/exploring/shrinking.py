@@ -13,13 +13,16 @@ from rumormill.node.wire import pack
 
 from ..errors import NodeFailure
 from ..planning.node_inputs import Request
+from .covering import cover
 from .probing import Prober
-from .subject import CUT_SHORT, Case, FaultRecorder, Outcome, Subject
+from .subject import CUT_SHORT, Case, FaultRecorder, MessageRecorder, Outcome, Subject
 
 T = TypeVar("T")
 
 NO_FAULT = Loss(0, until=0)  # keeps a place in a plan, since a fault's random numbers depend on its place
 MOST_CUTS = 3  # more than this of one partition are easier to read as that partition
+SUMMARIZED = range(20, 1_000)  # faults. Fewer are quick to drop, and more take too long to summarize
+FEW_ITEMS = 6  # faults or requests, up to which every way to drop them is worth trying again
 FEW_FAULTS = 3  # so few are not worth merging into fewer and wider ones
 
 
@@ -31,6 +34,10 @@ class Shrinker:
         self.prober = Prober(subject, case, first, seen)
         self.round = first.round  # in which `case` fails, if that is known
         self.short_probes = True
+        # A second attempt at the same step rarely succeeds, and with many faults it takes long.
+        self.minimized: set[str] = set()
+        self.narrowed: set[Fault] = set()
+        self.paired: set[tuple[Fault, Fault]] = set()
 
     def shrink(self, mixed: bool, placed: bool) -> Case:
         """`mixed` faults were not chosen by the user, so they may be reshaped. `placed` ones are minimal."""
@@ -39,6 +46,8 @@ class Shrinker:
             self.drop_whole_faults()
         partitions = [fault for fault in self.case.faults if mixed and isinstance(fault, Partition)]
         if not placed and any(map(self.adopt, self.concrete())):
+            if mixed:
+                self.summarize()
             self.drop_faults()
             for partition in partitions:
                 self.regroup(partition)
@@ -128,6 +137,23 @@ class Shrinker:
             yield faults
         yield struck
 
+    def summarize(self) -> None:
+        """Loses the delayed messages that need not arrive, and replaces the losses by lasting faults."""
+        plan = self.before_failure(self.case.faults, lambda fault: fault.window[0], self.under)
+        if len(plan) not in SUMMARIZED:
+            return
+        losses = {f: Cut(f.sender, f.receiver, f.at, f.at + 1, True) for f in plan if isinstance(f, Late)}
+
+        def delaying(kept: list[Late]) -> Case:
+            replaced: dict[Any, Fault] = losses | {late: late for late in kept}
+            return self.under([replaced.get(fault, fault) for fault in plan])
+
+        minimize(list(losses), lambda kept: self.adopt(delaying(kept)))
+        self.prober.run(self.case, None, messages := MessageRecorder())
+        brief = {f: None for f in self.case.faults if isinstance(f, Cut) and f.until == f.at + 1}
+        faults = [*(f for f in self.case.faults if f not in brief), *cover(brief, messages.passed)]
+        self.adopt(self.under(sorted(faults, key=lambda fault: fault.window[0])))
+
     # Fewer.
 
     def before_failure(
@@ -139,7 +165,13 @@ class Shrinker:
 
     def drop_faults(self) -> None:
         faults = self.before_failure(self.case.faults, lambda fault: fault.window[0], self.under)
-        minimize(faults, lambda fewer: self.adopt(self.under(fewer)))
+        self.drop("faults", faults, lambda fewer: self.adopt(self.under(fewer)))
+
+    def drop(self, name: str, items: list[T], adopt: Callable[[list[T]], bool]) -> bool:
+        """Returns whether any item went. After the first time, it drops many items only one at a time."""
+        singly = name in self.minimized and len(items) > FEW_ITEMS
+        self.minimized.add(name)
+        return len(minimize(items, adopt, singly)) < len(items)
 
     def drop_requests(self) -> bool:
         """A test that counts on a request fails for want of it, whatever the code does. That one stays."""
@@ -157,7 +189,7 @@ class Shrinker:
                 return False
             return self.adopt(fewer)
 
-        return len(minimize(case.requests, adopt)) < len(case.requests)
+        return self.drop("requests", case.requests, adopt)
 
     def regroup(self, partition: Partition) -> None:
         side = {node: number for number, nodes in enumerate(partition.sides) for node in nodes}
@@ -189,7 +221,8 @@ class Shrinker:
         before = len(self.case.faults)
         for pair in _neighboring_pairs(self.case.faults):
             present = len(self.case.faults) > FEW_FAULTS and all(fault in self.case.faults for fault in pair)
-            if present and (whole := _spanning(*pair)):
+            if present and pair not in self.paired and (whole := _spanning(*pair)):
+                self.paired.add(pair)
                 self.adopt(self.merged(pair, whole))
         return len(self.case.faults) < before
 
@@ -211,12 +244,15 @@ class Shrinker:
         """Cuts each fault down to the rounds that matter."""
         before = self.case.faults
         for place, fault in enumerate(before):
+            if fault in self.narrowed and len(before) > FEW_FAULTS:
+                continue
             if isinstance(fault, Crash) and fault.forget:
                 self.alter(place, forget=False)
             if isinstance(fault, Late):
                 self.bisect(place, "rounds", 1)
             elif isinstance(fault, Crash | Cut | Partition) and 0 < (fault.until or 0) < NEVER_REACHED:
                 self.bisect(place, "at", self.bisect(place, "until", fault.at + 1) - 1)
+            self.narrowed.add(self.case.faults[place])
         return self.case.faults != before
 
     def bisect(self, place: int, name: str, best: int) -> int:
@@ -224,9 +260,10 @@ class Shrinker:
         good: int = getattr(self.case.faults[place], name)
         if good == best or self.alter(place, **{name: best}):
             return best
+        middle = good + (1 if best > good else -1)  # most faults are as narrow as they can be already
         while abs(good - best) > 1:
-            middle = (good + best) // 2
             good, best = (middle, best) if self.alter(place, **{name: middle}) else (good, middle)
+            middle = (good + best) // 2
         return good
 
     def alter(self, place: int, **fields: Any) -> bool:
@@ -235,9 +272,9 @@ class Shrinker:
         return self.adopt(self.under(faults))
 
 
-def minimize(items: list[T], fails: Callable[[list[T]], bool]) -> list[T]:
+def minimize(items: list[T], fails: Callable[[list[T]], bool], singly: bool = False) -> list[T]:
     """Drops ever smaller runs of items, the latest first, until a whole pass can drop no single one."""
-    size = len(items)
+    size = 1 if singly else len(items)
     while items:
         before = len(items)
         for start in reversed(range(0, before, size)):

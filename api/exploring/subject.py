@@ -184,6 +184,22 @@ def _caveat(emulation: Emulation, result: Result) -> str | None:
     return f"{limit}={result.rounds} ends the run too soon to see {listed(late, 3)} through. Raise {limit}."
 
 
+class MessageRecorder(Observer):
+    """Keeps the messages of each round that were not lost, as pairs of labels."""
+
+    wants_log = True
+
+    def __init__(self) -> None:
+        self.passed: dict[int, set[tuple[Label, Label]]] = {}
+
+    def waking(self, emulation: Emulation) -> None:
+        last, labels = emulation.last_round, emulation.network.labels
+        sent = {arc for call in last.placed for arc in emulation.model.arcs(call)}
+        lost = (fault.envelope for fault in last.log.message_faults if fault.fate == "lost")
+        sent -= {(each.sender, each.receiver) for each in lost if each.sent == emulation.round - 1}
+        self.passed[emulation.round - 1] = {(labels[u], labels[v]) for u, v in sent}
+
+
 class FaultRecorder(Observer):
     """Keeps the concrete faults of a run, and how far it came, even if it raises."""
 
