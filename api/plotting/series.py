@@ -135,8 +135,10 @@ def _value(row: Row, name: str) -> Any:
         value = row["parameters"][name]
         return value if type(value) in (int, float) else str(value)
     if name in RATES:
-        rates = (re.match(rf"{name}:([\d.e-]+)", spec) for spec in PLUS.split(row["faults"] or ""))
-        return next((float(rate[1]) for rate in rates if rate), 0.0)
+        specs = PLUS.split(row["faults"] or NO_FAULTS)
+        rates = (re.match(rf"{name}:([\d.e-]+)", spec) for spec in specs)
+        is_named = specs != [NO_FAULTS] and specs[0].partition(":")[0] not in FORMS  # its rates are not known
+        return next((float(rate[1]) for rate in rates if rate), None if is_named else 0.0)
     return None
 
 

@@ -143,3 +143,9 @@ def test_families_keep_their_attributes():
 def test_info_lists_the_attributes():
     shown = CliRunner().invoke(main, ["info", "-", "--attributes"], input="from,to,km\na,b,1\nb,c,\n").output
     assert "edge data   km (on 1)" in shown
+
+
+def test_a_line_inside_a_quoted_cell_is_not_a_comment(read):
+    text = 'source,target,note\n# a comment\n1,2,"first\n# second"\n2,3,"a\n% b\nc"\n'
+    graph = read(text, "notes.csv", attributes=True).graph
+    assert list(graph.edges(data="note")) == [(1, 2, "first\n# second"), (2, 3, "a\n% b\nc")]

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from itertools import islice
@@ -132,10 +133,9 @@ def _like_a_row(comment: str, rows: Rows) -> bool:
 
 def _split_delimited(text: str, rows: Rows) -> None:
     lines = text.split("\n")
-    comments = [(n, line.strip()) for n, line in enumerate(lines, 1) if line.lstrip().startswith(_COMMENTS)]
-    for number, _ in comments:
-        lines[number - 1] = ""
-    _parse(lines, rows)
+    marked = {n for n, line in enumerate(lines, 1) if line.lstrip().startswith(_COMMENTS)}
+    _parse(lines, marked, rows)
+    comments = rows.comments
     # Ids may be hashtags, so "#" is sure to start a comment only where the ids are numbers.
     if rows.cells:
         text_ids = _has_text_ids(rows)
@@ -143,19 +143,25 @@ def _split_delimited(text: str, rows: Rows) -> None:
     else:
         data = [(n, line) for n, line in comments if line[1:2].isalnum() and rows.delimiter in line]
     if data:
-        for number, line in data:
-            lines[number - 1] = line
-        _parse(lines, rows)
+        _parse(lines, marked.difference(n for n, _ in data), rows)
         note = f"Read {counted(len(data), 'line')} starting with # or % as data, from line {data[0][0]}."
         rows.notes.append(f"{note} For a comment, put a space after the mark.")
-    rows.comments = sorted(set(comments) - set(data))
 
 
-def _parse(lines: list[str], rows: Rows) -> None:
-    rows.cells, rows.lines = [], []
-    # The last, empty line makes a quote that is never closed show up as a row of several lines.
-    reader = _csv((line + "\n" for line in [*lines, ""]), delimiter=rows.delimiter)
-    number = 1
+def _parse(lines: list[str], marked: set[int], rows: Rows) -> None:
+    """A line whose number is in `marked` is a comment, unless it is inside a quoted cell."""
+    rows.cells, rows.lines, rows.comments = [], [], []
+    number = 1  # of the line on which the next row begins
+
+    def without_comments() -> Iterator[str]:
+        # The last, empty line makes a quote that is never closed show up as a row of several lines.
+        for n, line in enumerate([*lines, ""], 1):
+            if n in marked and n == number:
+                rows.comments.append((n, line.strip()))
+                line = ""
+            yield line + "\n"
+
+    reader = _csv(without_comments(), delimiter=rows.delimiter)
     try:
         for row in reader:
             if reader.line_num > number:  # a cell may hold line breaks, but a lost quote swallows rows too

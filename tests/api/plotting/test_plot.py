@@ -109,6 +109,13 @@ def test_square_grids_stay_one_series_whatever_else_shares_a_size(others, names)
     assert [4, 9, 16] in map(list, drawn.values())
 
 
+def test_a_named_plan_is_not_drawn_at_a_rate_of_zero():
+    plans = {"none": [], "slow": [rm.Delay(0.5, 3)]}
+    with pytest.warns(UserWarning, match="left out 1 run with no delay"):
+        drawn = lines(rm.plot(rm.sweep("path:3", "robust", faults=plans, out="named.csv"), "delay"))
+    assert [list(points) for points in drawn.values()] == [[0]]
+
+
 def test_a_column_of_the_users_own_is_an_axis(stored):
     pd = pytest.importorskip("pandas")
     pd.read_csv(stored).eval("half = nodes / 2").eval("load = calls / nodes").to_csv(stored)
