@@ -23,8 +23,9 @@ from ..planning.loading import Source
 from ..planning.options import RunOptions
 from ..processes.isolation import ProcessDied
 from ..processes.saved_process import SavedProcess
-from ..user_code.hidden_state import is_random_generator, possible_leaks, random_state, what_leaks
+from ..user_code.hidden_state import describe_leaks, possible_leaks, random_state
 from ..user_code.reachable import reachable
+from ..user_code.shipping import is_random_generator
 from .copied_runs import details, details_of_run, portable_run, summary, summary_of_run, trace_of_run
 from .notes import ResetSubject, copy_back, first_line
 from .subject import CUT_SHORT, Case, Outcome
@@ -75,7 +76,7 @@ class IndependentSubject(ResetSubject):
                 return self._confirmed(search)
             except _Restart as evidence:
                 warnings.warn(
-                    f"{DEPENDENT}: {evidence}. {self._what_leaks()} The search starts again with a new "
+                    f"{DEPENDENT}: {evidence}. {self._describe_leaks()} The search starts again with a new "
                     "process for each run. That is slower, and what your code records there is not kept.",
                     stacklevel=4,
                 )
@@ -147,8 +148,9 @@ class IndependentSubject(ResetSubject):
         except ProcessDied as obstacle:
             if not self._random_was_used() and not self._first_run_repeats():
                 raise RumormillError(
-                    f"{DEPENDENT}: {evidence}. {self._what_leaks()} The runs cannot be given a process each "
-                    f"({obstacle}). Create that state inside the algorithm, or clear it when a run starts."
+                    f"{DEPENDENT}: {evidence}. {self._describe_leaks()} The runs cannot be given a "
+                    f"process each ({obstacle}). Create that state inside the algorithm, or clear it when a "
+                    "run starts."
                 ) from None
             return f"This failure could not be confirmed in another process: {obstacle}."
         raise _Restart(evidence)
@@ -162,7 +164,7 @@ class IndependentSubject(ResetSubject):
                 raise _Restart(
                     f"the run with seed {case.seed} failed ({first_line(failure)}), but did not repeat"
                 )
-            error.add_note(self._what_leaks())
+            error.add_note(self._describe_leaks())
         raise error
 
     def _confirm_pass(self) -> None:
@@ -206,7 +208,7 @@ class IndependentSubject(ResetSubject):
             outcome, cause, copies = self._call(partial(portable_run, self, case, observers, limits))
         except ProcessDied as lost:
             problem = f"the run with seed {case.seed} cannot be made in a process of its own ({lost})"
-            raise RumormillError(f"{DEPENDENT}, and {problem}. {self._what_leaks()}") from None
+            raise RumormillError(f"{DEPENDENT}, and {problem}. {self._describe_leaks()}") from None
         if isinstance(outcome, BaseException):
             raise outcome
         if outcome.error:
@@ -240,5 +242,5 @@ class IndependentSubject(ResetSubject):
     def _random_was_used(self) -> bool:
         return random_state(self._generators) != self._random_state
 
-    def _what_leaks(self) -> str:
-        return what_leaks(possible_leaks(self.fresh.references()))
+    def _describe_leaks(self) -> str:
+        return describe_leaks(possible_leaks(self.fresh.references()))

@@ -16,7 +16,7 @@ from .leftovers import IndependentSubject
 from .subject import Case
 
 WIDTH = 100
-MOST_EDGES = 5_000  # a graph object is spelt out up to this size
+MOST_EDGES = 5_000  # a graph object is written out up to this size
 MOST_LINES = 8  # of logs, and of states
 
 

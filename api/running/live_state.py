@@ -9,6 +9,7 @@ from rumormill.node.codec.layouts import SCALARS
 from rumormill.node.wire import Unsendable
 
 from ..planning.job import Job
+from ..words import suggestion
 from .state import ByLabel, State
 
 
@@ -38,6 +39,9 @@ class LiveState(State):
             if name == "down" and self._live is not None:
                 return self._labels(self._live.down)
             self.freeze()
+            if name not in vars(self) and not hasattr(State, name):
+                known = [each for each in dir(self) if not each.startswith("_")]
+                raise AttributeError(f"a State has no attribute {name!r}.{suggestion(name, known)}")
             return object.__getattribute__(self, name)
 
     def __getstate__(self) -> dict[str, Any]:

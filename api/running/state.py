@@ -76,7 +76,8 @@ class _Values(ValuesView[T]):
 class State:
     """A run between two rounds. An invariant gets a State after each round, and a Result is the last one.
 
-    Its mappings are keyed by label, and their values are built when you read them.
+    `rounds` is the number of rounds so far, and `down` has the nodes that are crashed. The mappings are keyed
+    by label, and their values are built when you read them.
 
     >>> def hears_itself(state):
     ...     return all(label in heard for label, heard in state.heard.items())

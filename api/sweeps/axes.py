@@ -18,6 +18,7 @@ from rumormill.node.signatures import signature
 from ..errors import OptionError
 from ..planning.binding import identify, parameters_of, receiver
 from ..planning.fault_specs import FORMS
+from ..planning.node_inputs import without_numpy
 from ..planning.options import RESERVED, whole
 from ..planning.text_values import hops
 from ..user_code.loading import load_function, names_code
@@ -177,13 +178,8 @@ def _has_keywords(function: Algorithm) -> bool:
 
 
 def _param_values(key: str, given: Any) -> list[Any]:
-    given = _builtin(given)
-    found = list(map(_builtin, given)) if isinstance(given, list | range) else [given]
+    given = without_numpy(given)
+    found = list(map(without_numpy, given)) if isinstance(given, list | range) else [given]
     if not found:
         raise OptionError(f"{key} is empty, so there is nothing to run. For an empty list write [[]].")
     return found
-
-
-def _builtin(value: Any) -> Any:
-    """NumPy's arrays and numbers as Python's."""
-    return value.tolist() if type(value).__module__ == "numpy" and hasattr(value, "tolist") else value

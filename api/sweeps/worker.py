@@ -18,6 +18,7 @@ from rumormill.node import Algorithm
 from rumormill.topologies import Topology
 
 from ..planning.job import plan
+from ..planning.node_inputs import without_numpy
 from ..planning.options import RunOptions
 from ..processes.isolation import ProcessDied, ProcessTimedOut, run_isolated, set_deadline
 from ..processes.pool import SharedBytes, fetched, require_software
@@ -136,7 +137,7 @@ def _columns(measured: object) -> dict[str, float | None]:
             raise ValueError(f"{name!r} cannot name a column. Begin with a letter")
         if column_key(name) in (*COLUMNS, "parameters", "slowdown"):
             raise ValueError(f"a sweep has its own {name!r}. Choose another name")
-        value = given.tolist() if type(given).__module__ == "numpy" else given
+        value = without_numpy(given)
         if value is not None and not isinstance(value, Real | Decimal):
             raise TypeError(f"its {name!r} is {value!r:.60}, which is not a number")
         if value is None or not isfinite(value):

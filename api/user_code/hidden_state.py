@@ -1,7 +1,6 @@
 """Finds the state that a reset cannot restore: random generators, and the objects of libraries."""
 
 import pickle
-import random
 import sys
 from collections.abc import Iterable
 from types import FunctionType, ModuleType
@@ -11,7 +10,7 @@ from rumormill.coordinator.ownership import is_users, library_of
 from ..words import listed
 from .places import places_of
 from .reachable import ABSENT, ATOMS, Reference, is_plain_data
-from .shipping import HIDDEN_GENERATORS
+from .shipping import HIDDEN_GENERATORS, is_random_generator
 
 # Packages, and modules of Python's, whose objects hold nothing that one run could pass to the next.
 STATELESS = {
@@ -27,17 +26,12 @@ def possible_leaks(references: Iterable[Reference]) -> list[str]:
     return list({id(found.value): found.path for found in references if _may_leak(found)}.values())
 
 
-def what_leaks(paths: list[str]) -> str:
-    """A sentence for a message."""
+def describe_leaks(paths: list[str]) -> str:
+    """A sentence that says where the state may be, given the result of `possible_leaks`."""
     if not paths:
         return "The state may be in a library, in an environment variable or in a file."
     names = listed([f"`{path}`" for path in dict.fromkeys(paths)], 4)
     return f"The state may be in {names}, which cannot be reset."
-
-
-def is_random_generator(value: object) -> bool:
-    kind = type(value)
-    return issubclass(kind, random.Random) or str(kind.__module__).startswith("numpy.random")
 
 
 def random_state(generators: Iterable[object] = ()) -> object:

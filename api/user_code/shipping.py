@@ -68,7 +68,7 @@ class Packer(CodePickler):
             return _cached, (value.__wrapped__, value.cache_parameters())
         if kind is functools.cached_property:  # it holds a lock
             return kind, (value.func,), {"attrname": value.attrname}
-        if issubclass(kind, random.Random) or kind.__module__.startswith("numpy.random"):
+        if is_random_generator(value):
             if home := hidden_generator(value):
                 return pkgutil.resolve_name, (home,)
             if kind is random.SystemRandom:
@@ -160,6 +160,11 @@ def _own_imports_undone() -> Iterator[None]:
 def _with_parent_packages(name: str) -> list[str]:
     parts = name.split(".")
     return [".".join(parts[: end + 1]) for end in range(len(parts))]
+
+
+def is_random_generator(value: object) -> bool:
+    kind = type(value)
+    return issubclass(kind, random.Random) or str(kind.__module__).startswith("numpy.random")
 
 
 def hidden_generator(value: object) -> str | None:

@@ -81,3 +81,8 @@ def test_only_what_is_read_has_to_be_copyable():
         rm.run("path:2", hold, until=2, invariant=lambda now: now.disks[0])
     with pytest.raises(AttributeError, match="stats"):
         rm.run("path:2", hold, until=2, invariant=lambda now: now.stats)
+
+
+def test_a_misspelled_attribute_gets_a_suggestion():
+    with pytest.raises(AttributeError, match=r"a State has no attribute 'round'\. Did you mean 'rounds'"):
+        rm.run("path:2", invariant=lambda now: now.round)
