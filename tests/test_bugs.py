@@ -21,7 +21,7 @@ STORM_RUNS = dict(re.findall(r"^\| `([\w-]+)` \|(?:[^|]*\|){3} ([\w, ]+) \(", PA
 
 @pytest.mark.parametrize("bug", BUGS)
 def test_a_concrete_plan_breaks_the_bug_and_not_the_sound_protocol(bug):
-    network, protocol, _, options = WORKLOADS[BUGS[bug].workload]
+    network, protocol, _, options = WORKLOADS[BUGS[bug]]
     seed, faults, requests = PLANS[bug]
     options = options | {"seed": seed, "faults": faults, "requests": requests}
     rm.run(network, protocol, **options).check()
@@ -33,7 +33,7 @@ def test_a_concrete_plan_breaks_the_bug_and_not_the_sound_protocol(bug):
 def test_storm_finds_it_in_the_run_that_the_docs_give(bug):
     seed = int(STORM_RUNS[bug].replace(",", "")) - 1
     assert fails(bug, "storm", seed)
-    network, protocol, healed, options = WORKLOADS[BUGS[bug].workload]
+    network, protocol, healed, options = WORKLOADS[BUGS[bug]]
     rm.run(network, protocol, faults=[rm.Storm(healed)], seed=seed, **options).check()
 
 
@@ -47,5 +47,7 @@ def test_a_sound_protocol_answers_every_request_if_nothing_fails(name):
 
 
 def test_the_benchmark_reports_a_miss(capsys):
-    assert not find_bugs(["abd-tags-can-tie", "paxos-forgets-promise"], ["storm"], range(3))
-    assert re.search(r"tie +1 .*\n.*promise +over 3 .*\nStorm found 1 of 2", capsys.readouterr().out)
+    assert not find_bugs(["raft-trusts-heartbeats", "paxos-forgets-promise"], ["storm"], range(5), 2)
+    assert re.search(
+        r"heartbeats +3 +\S+ +\d+\n.*promise +over 5 .*\nStorm found 1 of 2", capsys.readouterr().out
+    )

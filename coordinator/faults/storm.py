@@ -17,9 +17,9 @@ class Storm(RandomFaults):
     """Random faults that are aimed at deep bugs. Each seed draws one of several styles.
 
     The styles isolate each new leader, roll partitions over the network, let broadcasts reach only a bare
-    majority, break single links, reorder messages, and restart nodes just as they send or just before a late
-    message arrives. Storm looks at who sends to whom, but never at messages or states. It acts through `Cut`,
-    `Crash`, `Late` and `Repeat`, which is what a counterexample and a trace show.
+    majority, hold replies until they are out of date, break single links, reorder messages, and restart nodes
+    just as they send or just before a late message arrives. Storm looks at who sends to whom, but never at
+    messages or states. It acts through `Cut`, `Crash`, `Late` and `Repeat`, which is what a trace shows.
 
     Args:
         until: By this round all its faults have healed, and all delayed messages have arrived. The lengths

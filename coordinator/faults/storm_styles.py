@@ -21,9 +21,13 @@ def chase_leaders(storm: Striker) -> Rounds:
 
     The protocol sets the pace: a leader changes as fast as its timeouts allow, with its work half done.
     """
-    eagerness, largest = min(1, storm.log_uniform(0.1, 2.5)), storm.chance(0.7)
-    lag = storm.random.choice([0, 2])  # with none, the broadcast itself is cut off
-    spare_first = storm.chance(0.8)  # the first broadcast is often only a bid to lead
+    random = storm.random
+    eagerness, largest = min(1, storm.log_uniform(0.3, 4)), storm.chance(0.85)
+    lag = random.choice([0, 2, 4])  # with none, the broadcast itself is cut off
+    # A node's first broadcast is often only a bid to lead. A later one, or a reaction, shows that it has won.
+    trigger = random.choices(["any", "later", "reaction"], [1, 4, 5])[0]
+    stale = random.choice([0, 0.5, 0.5])  # the share of replies that are held, perhaps until a later term
+    only_inside = storm.chance(0.85)  # of the minority, so that the majority can still elect a leader
     block = _blocker(storm, "partition", losing=0.75)
     side: set[int] = set()
     heard: set[int] = set()
@@ -32,16 +36,20 @@ def chase_leaders(storm: Striker) -> Rounds:
     while True:
         for node in storm.broadcasters():
             if not coming and node not in side:
-                if (node in heard or not spare_first) and storm.chance(eagerness):
-                    coming = storm.round + storm.random.randint(0, lag), storm.minority_around(node, largest)
+                leads = trigger == "any" or node in (heard if trigger == "later" else storm.reacting)
+                if leads and storm.chance(eagerness):
+                    coming = storm.round + random.randint(0, lag), storm.minority_around(node, largest)
                 heard.add(node)
         if coming and coming[0] == storm.round:
             side, heard, coming = coming[1], set(), None
-            heals = storm.round + storm.random.randint(storm.span // 8, storm.span // 2) + 1
+            heals = storm.round + random.randint(storm.span // 8, storm.span // 2) + 1
         elif storm.round == heals:  # nobody took over
             side = set()
         for arc in storm.crossing(side):
             block(arc)
+        for arc in storm.replies():
+            if (arc[0] in side or not only_inside) and storm.chance(stale):
+                storm.hold(arc, random.randint(storm.span // 8, storm.span // 2) + 1)
         yield
 
 
@@ -73,30 +81,38 @@ def rolling_partitions(storm: Striker) -> Rounds:
         busiest = max(sent, key=sent.__getitem__, default=busiest)
 
 
-def bare_majorities(storm: Striker) -> Rounds:
-    """A broadcast reaches only half its receivers in time, so that quorums overlap as little as they can."""
-    random, longest = storm.random, storm.duration(storm.span / 3, shortest=5)
-    rate, alternate = random.choice([0.7, 1, 1, 1]), storm.chance(0.8)
-    stalls = random.choice([0, 0, 0.4])  # the share of these broadcasts that are late for everyone
-    slow_replies = random.choice([0, 0.4, 0.5, 0.6])  # the sender then acts on answers that are out of date
-    losing = random.choice([0.2, 0.6])
+def bare_majorities(storm: Striker, stalls: float = 0) -> Rounds:
+    """A broadcast reaches only half its receivers in time, so that quorums overlap as little as they can.
+
+    `stalls` is the share of reactions that are late for the other half too.
+    """
+    random, longest = storm.random, storm.duration(storm.span / 2, shortest=4)
+    rate, alternate = random.choice([0.7, 1, 1, 1]), storm.chance(0.5 if stalls else 0.9)
+    losing = {False: random.choice([0.5, 1, 1]), True: random.choice([0.2, 0.5])}  # by whether it reacts
+    slow_replies = random.choice([0, 0, 0.3] if stalls else [0.4, 0.6, 0.7])  # they are then out of date
+    slowest_reply = storm.duration(storm.span / 8, shortest=3)
     missed: dict[int, list[int]] = {}  # by sender: who missed its last broadcast
     while True:
-        for node in storm.repliers():
+        for arc in storm.replies():
             if storm.chance(slow_replies):
-                storm.hold((node, storm.receivers[node][0]), random.randint(1, longest))
+                storm.hold(arc, random.randint(1, slowest_reply))
         for node in storm.broadcasters():
             if storm.chance(rate):
                 receivers = random.sample(storm.receivers[node], len(storm.receivers[node]))
                 if alternate:
                     receivers.sort(key=set(missed.get(node, ())).__contains__)
-                missed[node] = receivers[: len(receivers) // 2 or 1]
+                missed[node], reacts = receivers[: len(receivers) // 2 or 1], node in storm.reacting
                 for receiver in missed[node]:
-                    if storm.chance(losing) or "delay" not in storm.kinds:
+                    if storm.chance(losing[reacts]) or "delay" not in storm.kinds:
                         storm.lose((node, receiver))
-                for receiver in receivers if storm.chance(stalls) else missed[node]:
+                for receiver in receivers if reacts and storm.chance(stalls) else missed[node]:
                     storm.hold((node, receiver), random.randint(1, longest))
         yield
+
+
+def stall_second_phases(storm: Striker) -> Rounds:
+    """A node collects its quorum, but the broadcast that follows is so late that a rival can overtake it."""
+    return bare_majorities(storm, stalls=0.8)
 
 
 def flaky_links(storm: Striker) -> Rounds:
@@ -149,17 +165,23 @@ def noise(storm: Striker, least: float = 0.1, most: float = 0.6) -> Rounds:
 def crash_senders(storm: Striker) -> Rounds:
     """Nodes go down briefly as they send or just after, when they have just promised something."""
     random = storm.random
-    rate = random.uniform(0.5, 1) if storm.chance(0.5) else storm.log_uniform(0.03, 0.5)
+    rate = random.uniform(0.5, 1) if storm.chance(0.65) else storm.log_uniform(0.03, 0.5)
     kind = "restart" if "restart" in storm.kinds and storm.chance(0.9) else storm.allowed(*CRASHES)[0]
     longest = 1 if kind == "restart" and storm.chance(0.85) else storm.duration(storm.span / 4)
-    only_repliers = storm.chance(0.75)  # so that the node that asked can go on and rely on the answer
-    always_sends = storm.chance(0.65)
+    # If only repliers crash, the node that asked can go on and rely on their answers.
+    victims = random.choices(["repliers", "reacting broadcasters", "all"], [7, 2, 1])[0]
+    always_sends = storm.chance(0.75 if victims == "repliers" else 0.2)
     while True:
-        spared = set(storm.broadcasters() if only_repliers and storm.broadcast_size > 1 else ())
-        for node, receivers in storm.receivers.items():
-            if storm.chance(rate) and node not in spared:
+        nodes = list(storm.receivers)
+        if storm.broadcast_size > 1 and victims == "repliers":
+            nodes = [node for node, _ in storm.replies()]
+        elif victims == "reacting broadcasters":
+            nodes = [node for node in storm.broadcasters() if node in storm.reacting]
+        for node in nodes:
+            if storm.chance(rate):
+                receivers = storm.receivers[node]
                 some = [receiver for receiver in receivers if storm.chance(0.5)]
-                sent = receivers if always_sends else random.choice([None, some, receivers])
+                sent = receivers if always_sends else random.choice([None, some, some, receivers])
                 storm.crash(node, storm.duration(longest), kind, sent)
         yield
 
@@ -168,7 +190,7 @@ def restart_receivers(storm: Striker) -> Rounds:
     """A node restarts just before a held message reaches it, and so meets the past with only its disk."""
     rate = storm.random.uniform(0.3, 0.9)
     while True:
-        for node in storm.late_receivers.pop(storm.round + 1, ()):
+        for node in storm.late_receivers.get(storm.round + 1, ()):
             if storm.chance(rate):
                 storm.crash(node, 1, "restart", storm.receivers.get(node, ()))
         yield
@@ -220,7 +242,7 @@ def _blocker(storm: Striker, kind: str, losing: float) -> Callable[[Call], None]
 
 class Style(NamedTuple):
     rounds: Callable[[Striker], Rounds]
-    weight: int
+    weight: int  # its percentage of the runs, if all kinds are allowed
     kinds: tuple[str, ...]  # it needs one of these
     with_crashes: float  # the share of its runs that also have `crash_senders`
     with_restarts: float  # and `restart_receivers`
@@ -228,14 +250,15 @@ class Style(NamedTuple):
 
 
 STYLES = [
-    Style(chase_leaders, 9, ("partition", "delay"), 0.2, 0.1, 0.15),
-    Style(bare_majorities, 13, ("loss", "delay"), 0.2, 0.55, 0.1),
-    Style(rolling_partitions, 3, ("partition", "delay", *CRASHES), 0.4, 0.3, 0.3),
-    Style(flaky_links, 2, ("cut", "delay"), 0.3, 0.4, 0.3),
-    Style(jitter, 2, ("delay",), 0.4, 0.4, 0),
-    Style(noise, 1, MESSAGES, 0.4, 0.3, 0),
-    Style(crash_senders, 1, CRASHES, 0, 0.3, 0.3),
-    Style(short_strikes, 1, ("cut", "partition", *MESSAGES, *CRASHES), 0, 0, 0.5),
+    Style(chase_leaders, 42, ("partition", "delay"), 0.12, 0.05, 0.1),
+    Style(bare_majorities, 16, ("loss", "delay"), 0.1, 0.1, 0.1),
+    Style(stall_second_phases, 16, ("delay",), 0.9, 0.2, 0.1),
+    Style(rolling_partitions, 8, ("partition", "delay", *CRASHES), 0.4, 0.3, 0.3),
+    Style(flaky_links, 4, ("cut", "delay"), 0.3, 0.4, 0.3),
+    Style(jitter, 3, ("delay",), 0.4, 0.4, 0),
+    Style(noise, 3, MESSAGES, 0.4, 0.3, 0),
+    Style(crash_senders, 5, CRASHES, 0, 0.3, 0.3),
+    Style(short_strikes, 3, ("cut", "partition", *MESSAGES, *CRASHES), 0, 0, 0.5),
 ]
 
 

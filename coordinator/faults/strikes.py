@@ -29,14 +29,18 @@ class Striker:
         self.down: dict[int, int] = {}  # the round in which each is up again
         self.late_receivers: dict[int, list[int]] = {}  # by the round in which their held messages arrive
         self.broadcast_size = 1  # in a protocol that never sends to two nodes at once, any message counts
+        self.arcs: list[Call] = []
+        self.struck: set[Call] = set()  # a message meets one fault at most
         self.begin_round(at, [])
 
     def begin_round(self, round: int, arcs: list[Call]) -> None:
-        self.round, self.arcs = round, arcs
+        # A node that has just received a message is probably reacting to it, and not to a timeout.
+        self.reacting = {arc[1] for arc in self.arcs if arc not in self.struck}
+        self.reacting.update(self.late_receivers.pop(round - 1, ()))
+        self.round, self.arcs, self.struck = round, arcs, set()
         if self.down:
             self.down = {node: up for node, up in self.down.items() if up > round}
         self.strikes: list[Strike] = []
-        self.struck: set[Call] = set()  # a message meets one fault at most
         self.receivers: dict[int, list[int]] = {}  # by sender
         for u, v in arcs:
             self.receivers.setdefault(u, []).append(v)
@@ -46,8 +50,8 @@ class Striker:
     def broadcasters(self) -> list[int]:
         return [u for u, receivers in self.receivers.items() if len(receivers) >= self.broadcast_size]
 
-    def repliers(self) -> list[int]:
-        return [u for u, receivers in self.receivers.items() if len(receivers) < self.broadcast_size]
+    def replies(self) -> list[Call]:
+        return [(u, v) for u, v in self.arcs if len(self.receivers[u]) < self.broadcast_size]
 
     # Random choices.
 

@@ -161,15 +161,19 @@ class Server:
             self.node.log(f"leads term {self.disk.term}")
             self.next = dict.fromkeys(self.node.neighbors, len(self.log))
             self.match = dict.fromkeys(self.node.neighbors, 0)
-            self.propose(self.waiting)
+            if not self.propose(self.waiting):
+                self.replicate()
 
     # The leader
 
-    def propose(self, commands: list[Command]) -> None:
+    def propose(self, commands: list[Command]) -> bool:
+        """Appends and sends the commands that the log lacks. Returns whether there were any."""
         known = {entry.command for entry in self.log}
-        self.log += [Entry(self.disk.term, command) for command in commands if command not in known]
-        self.node.sync()
-        self.replicate()  # under long delays this multiplies messages; a real server would limit the rate
+        if new := [Entry(self.disk.term, command) for command in commands if command not in known]:
+            self.log += new
+            self.node.sync()
+            self.replicate()
+        return bool(new)
 
     def replicate(self) -> None:
         for peer, first in self.next.items():

@@ -3,7 +3,7 @@
     workload = WORKLOADS["paxos"]
     rm.survey(workload.network, workload.protocol, [rm.Chaos(workload.healed)], **workload.options)
 
-Add `bug=NAME` to switch on one of BUGS. docs/reference/bugs.md describes them and the method.
+Add `bug=NAME` to switch on one of BUGS. docs/reference/bugs.md describes them and cites their sources.
 """
 
 import sys
@@ -15,4 +15,4 @@ from . import abd, paxos, raft, two_phase_commit
 
 MODULES = raft, paxos, abd, two_phase_commit
 WORKLOADS = {name: workload for module in MODULES for name, workload in module.WORKLOADS.items()}
-BUGS = {bug.name: bug for module in MODULES for bug in module.BUGS}
+BUGS = {bug: workload for module in MODULES for bug, workload in module.BUGS.items()}  # by name

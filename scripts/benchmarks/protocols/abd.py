@@ -5,18 +5,13 @@ from typing import Any, NamedTuple
 
 import rumormill as rm
 
-from .catalog import Bug, Workload
+from .workload import Workload
 
-ABD = 'Attiya, Bar-Noy and Dolev, "Sharing Memory Robustly in Message-Passing Systems"'
-WRITERS = (
-    'Lynch and Shvartsman, "Robust Emulation of Shared Memory Using Dynamic Quorum-Acknowledged Broadcasts"'
-)
-BOOK = 'Cachin, Guerraoui and Rodrigues, "Introduction to Reliable and Secure Distributed Programming"'
-BUGS = [
-    Bug("abd-skips-write-back", "abd", ABD),
-    Bug("abd-tags-can-tie", "abd", WRITERS),
-    Bug("abd-acks-before-sync", "abd", f"{BOOK}, chapter 4"),
-]
+BUGS = {
+    "abd-skips-write-back": "abd",
+    "abd-tags-can-tie": "abd",
+    "abd-acks-before-sync": "abd",
+}
 
 
 class Version(NamedTuple):

@@ -4,16 +4,15 @@ from dataclasses import dataclass
 
 import rumormill as rm
 
-from .catalog import Bug, Workload
+from .workload import Workload
 
-SIMPLE = 'Lamport, "Paxos Made Simple"'
-BUGS = [
-    Bug("paxos-forgets-promise", "paxos", f"{SIMPLE}, section 2.2"),
-    Bug("paxos-accepts-before-sync", "paxos", f"{SIMPLE}, section 2.5"),
-    Bug("paxos-accept-keeps-promise", "paxos", 'Brooker, "The Bug in Paxos Made Simple"'),
-    Bug("paxos-counts-old-promise", "paxos", f"{SIMPLE}, section 2.2"),
-    Bug("paxos-adopts-first-value", "paxos", f"{SIMPLE}, section 2.2"),
-]
+BUGS = {
+    "paxos-forgets-promise": "paxos",
+    "paxos-accepts-before-sync": "paxos",
+    "paxos-accept-keeps-promise": "paxos",
+    "paxos-counts-old-promise": "paxos",
+    "paxos-adopts-first-value": "paxos",
+}
 
 Ballot = tuple[int, int]  # a counter, and the proposer's UID
 Proposal = tuple[Ballot, int]

@@ -21,12 +21,7 @@ from raft_kv import (
 
 import rumormill as rm
 
-from .catalog import Bug, Workload
-
-PAPER = 'Ongaro and Ousterhout, "In Search of an Understandable Consensus Algorithm"'
-THESIS = 'Ongaro, "Consensus: Bridging Theory and Practice"'
-GUIDE = 'Gjengset, "Students\' Guide to Raft"'
-AKKA = "github.com/ktoso/akka-raft/issues"
+from .workload import Workload
 
 
 class CommitsOldTerm(Server):
@@ -134,11 +129,11 @@ class Reconfigurable(Server):
     def may_change(self) -> bool:
         return not self.change_is_pending() and self.log[self.commit].term == self.disk.term
 
-    def propose(self, commands: list[Command]) -> None:
+    def propose(self, commands: list[Command]) -> bool:
         known = {entry.command for entry in self.log}
         changes = [command for command in commands if command.action == "toggle" and command not in known]
         others = [command for command in commands if command.action != "toggle"]
-        super().propose(changes[:1] + others if self.may_change() else others)
+        return super().propose(changes[:1] + others if self.may_change() else others)
 
     def on_timeout(self) -> None:
         if self.node.uid in self.members() or self.change_is_pending():
@@ -156,29 +151,32 @@ class ChangesMembersEarly(Reconfigurable):
 
 
 SERVERS = {
-    Bug("raft-commits-old-term", "raft", f"{PAPER}, Figure 8"): CommitsOldTerm,
-    Bug("raft-forgets-vote", "raft", f"{PAPER}, Figure 2"): ForgetsVote,
-    Bug("raft-acks-before-sync", "raft", f"{PAPER}, Figure 2"): AcksBeforeSync,
-    Bug("raft-always-truncates", "raft", GUIDE): AlwaysTruncates,
-    Bug("raft-reads-locally", "raft", f"{PAPER}, section 8"): ReadsLocally,
-    Bug("raft-compares-lengths", "raft", GUIDE): ComparesLengths,
-    Bug("raft-trusts-heartbeats", "raft", GUIDE): TrustsHeartbeats,
-    Bug("raft-matches-whole-log", "raft", GUIDE): MatchesWholeLog,
-    Bug("raft-counts-old-vote", "raft", f"{AKKA}/46"): CountsOldVote,
-    Bug("raft-counts-vote-twice", "raft-5", f"{AKKA}/45"): CountsVoteTwice,
-    Bug("raft-counts-old-ack", "raft-5", GUIDE): CountsOldAck,
-    Bug("raft-changes-members-early", "raft-members", f"{THESIS}, errata to chapter 4"): ChangesMembersEarly,
+    "raft-commits-old-term": CommitsOldTerm,
+    "raft-forgets-vote": ForgetsVote,
+    "raft-acks-before-sync": AcksBeforeSync,
+    "raft-always-truncates": AlwaysTruncates,
+    "raft-reads-locally": ReadsLocally,
+    "raft-compares-lengths": ComparesLengths,
+    "raft-trusts-heartbeats": TrustsHeartbeats,
+    "raft-matches-whole-log": MatchesWholeLog,
+    "raft-counts-old-vote": CountsOldVote,
+    "raft-counts-vote-twice": CountsVoteTwice,
+    "raft-counts-old-ack": CountsOldAck,
+    "raft-changes-members-early": ChangesMembersEarly,
 }
-BUGS = list(SERVERS)
-BY_NAME = {bug.name: server for bug, server in SERVERS.items()}
+BUGS = dict.fromkeys(SERVERS, "raft") | {
+    "raft-counts-vote-twice": "raft-5",
+    "raft-counts-old-ack": "raft-5",
+    "raft-changes-members-early": "raft-members",
+}
 
 
 async def raft(node: rm.LocalNode, bug: str | None = None, timeout: int = 8) -> None:
-    await (BY_NAME[bug] if bug else Server)(node, timeout).run()
+    await (SERVERS[bug] if bug else Server)(node, timeout).run()
 
 
 async def reconfigurable_raft(node: rm.LocalNode, bug: str | None = None, timeout: int = 8) -> None:
-    await (BY_NAME[bug] if bug else Reconfigurable)(node, timeout).run()
+    await (SERVERS[bug] if bug else Reconfigurable)(node, timeout).run()
 
 
 def clients_and_operator(random: Random, until: int = 160) -> list[rm.Request]:

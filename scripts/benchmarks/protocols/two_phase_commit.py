@@ -5,18 +5,14 @@ from typing import NamedTuple
 
 import rumormill as rm
 
-from .catalog import Bug, Workload
+from .workload import Workload
 
-R_STAR = (
-    'Mohan, Lindsay and Obermarck, "Transaction Management in the R* Distributed Database Management System"'
-)
-BOOK = 'Bernstein, Hadzilacos and Goodman, "Concurrency Control and Recovery in Database Systems"'
-BUGS = [
-    Bug("2pc-aborts-on-timeout", "2pc", f"{BOOK}, chapter 7"),
-    Bug("2pc-votes-before-sync", "2pc", R_STAR),
-    Bug("2pc-commits-before-sync", "2pc", R_STAR),
-    Bug("2pc-acks-before-sync", "2pc", R_STAR),
-]
+BUGS = {
+    "2pc-aborts-on-timeout": "2pc",
+    "2pc-votes-before-sync": "2pc",
+    "2pc-commits-before-sync": "2pc",
+    "2pc-acks-before-sync": "2pc",
+}
 COORDINATOR = 0
 
 

@@ -1,4 +1,4 @@
-"""The records that describe a test and a bug."""
+"""The record that describes how a protocol is tested."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -11,9 +11,3 @@ class Workload(NamedTuple):
     protocol: Callable[..., Any]
     healed: int  # the round by which all faults end
     options: dict[str, Any]  # for rm.run, rm.explore or rm.survey
-
-
-class Bug(NamedTuple):
-    name: str  # the value of the protocol's `bug` parameter
-    workload: str
-    source: str  # where the mistake, or the rule that it breaks, is published

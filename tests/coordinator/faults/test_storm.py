@@ -9,6 +9,7 @@ import pytest
 import rumormill as rm
 from rumormill.coordinator.faults.plans import DRAWN
 from rumormill.coordinator.faults.storm import StormRun
+from rumormill.coordinator.faults.strikes import Striker
 from rumormill.coordinator.network import Network
 
 
@@ -37,7 +38,7 @@ GRAPHS = [nx.complete_graph(5), nx.cycle_graph(7), nx.path_graph(2), nx.empty_gr
 @pytest.mark.parametrize("kinds", [None, *([kind] for kind in DRAWN), ["cut", "crash"], ["loss", "restart"]])
 def test_it_keeps_to_its_kinds_its_rounds_and_max_down(kinds):
     used = set()
-    for seed in range(200 if kinds is None else 40):
+    for seed in range(400 if kinds is None else 40):
         random = Random(seed)
         graph, max_down, at = GRAPHS[seed % 5], random.choice([None, 0, 1, 3]), random.choice([0, 4])
         storm = rm.Storm(at + random.choice([0, 1, 2, 5, 30]), kinds, max_down, at)
@@ -118,3 +119,15 @@ def test_a_stepper_can_start_and_heal_it():
         stepper.heal(storm)
         stepper.step(30)
         assert stepper.state.struck[storm] == hits > 0
+
+
+def test_a_node_counts_as_reacting_only_just_after_a_message_has_reached_it():
+    striker = Striker(Network.of(nx.complete_graph(4)), Random(0), 0, 20, DRAWN, 1)
+    striker.begin_round(0, [(0, 1), (0, 2), (0, 3)])
+    striker.lose((0, 2))
+    striker.hold((0, 3), 2)
+    reacting = []
+    for round in range(1, 5):
+        striker.begin_round(round, [])
+        reacting.append(striker.reacting)
+    assert reacting == [{1}, set(), {3}, set()]
