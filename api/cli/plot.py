@@ -37,4 +37,6 @@ def command(runs: Path, where: tuple[str, ...], **options: Any) -> None:
     wanted = defaultdict(list)
     for name, value in pairs(where, "--where NAME=VALUE"):
         wanted[name.strip()].append(value)
-    plot(runs, where=wanted, **options)
+    plot(
+        runs, where={name: values if values[1:] else values[0] for name, values in wanted.items()}, **options
+    )

@@ -158,8 +158,7 @@ def without_numpy(value: Any) -> Any:
 
 def _attribute_hint(name: str, attributes: Iterable[Mapping[str, Any]]) -> str:
     known = sorted({str(key) for data in attributes for key in data})
-    if not known and IN_SHELL.get():
-        return " `rumormill info FILE --attributes` lists the attributes of a file."
     if not known:
-        return " rm.load keeps a file's attributes only with attributes=True."
+        hint = " `rumormill info FILE --attributes` lists the attributes of a file."
+        return hint if IN_SHELL.get() else f"{hint} rm.load keeps them only with attributes=True."
     return suggestion(name, known) or f" There is {listed(list(map(repr, known)))}."

@@ -64,9 +64,10 @@ def draw(
         own = ax is None
         ax = Plot(figsize=(4.6, 3.3)).add_subplot() if ax is None else ax
         key: list[Line2D] = []
+        drawn: set[object] = set()
         for number, series in enumerate(chart.series):
             key += _series(ax, chart, series, number, spread)
-            key += _bound(ax, chart, series, number) if bound and chart.y == "rounds" else []
+            key += _bound(ax, chart, series, number, drawn) if bound and chart.y == "rounds" else []
         if bound and (chart.x, chart.y) == ("loss", SLOWDOWN):
             key += _necessary_slowdown(ax, chart)
         _axes(ax, chart, xscale, yscale)
@@ -123,12 +124,15 @@ def _series(ax: Axes, chart: Chart, series: Series, number: int, spread: str) ->
     return lines
 
 
-def _bound(ax: Axes, chart: Chart, series: Series, number: int) -> list[Line2D]:
+def _bound(ax: Axes, chart: Chart, series: Series, number: int, drawn: set[object]) -> list[Line2D]:
+    """The series of one algorithm under several fault plans have the same bound, which is drawn once."""
     xs, points = _along(chart, series, number)
     bounds = [nan if point.bound is None else point.bound for point in points]
     known = sum(point.bound is not None for point in points)
-    if not known:
+    line = series.label.partition(", ")[0], *xs, *(point.bound for point in points)
+    if not known or line in drawn:
         return []
+    drawn.add(line)
     label = f"its proven bound{', without faults' if series.has_faults else ''}"
     look: Any = {"ls": " ", "marker": "_", "markersize": 10}
     if chart.numeric and known > 1:

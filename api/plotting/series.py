@@ -86,6 +86,7 @@ def _groups(sweep: Sweep, x: str, y: str, by: Sequence[str], where: Mapping[str,
     baselines: dict[str, list[int]] = defaultdict(list)
     known = {*COLUMNS, *RATES}
     rows = unplaced = 0
+    seen: dict[str, set[Any]] = {name: set() for name in where}  # the values of each filter
     for row in sweep:
         rows += 1
         row["parameters"] = params_of(row)
@@ -93,6 +94,8 @@ def _groups(sweep: Sweep, x: str, y: str, by: Sequence[str], where: Mapping[str,
         complete = row["status"] == "complete"
         if y == SLOWDOWN and complete and _is_baseline(row, x):
             baselines[_baseline_key(row, x)].append(row["rounds"])
+        for name, values in seen.items():
+            values.add(_value(row, name))
         if not all(_matches(_value(row, name), wanted) for name, wanted in where.items()):
             continue
         place, value = _value(row, x), _value(row, "rounds" if y == SLOWDOWN else y)
@@ -114,9 +117,13 @@ def _groups(sweep: Sweep, x: str, y: str, by: Sequence[str], where: Mapping[str,
         if name not in known:
             hint = suggestion(name, [*known, SLOWDOWN]) or " Try nodes, loss, k, rounds, calls or bytes."
             raise OptionError(f"{sweep.path} has no column or parameter {name!r}.{hint}")
+    if not groups and unplaced:
+        raise OptionError(f"no row of {sweep.path} has both {x} and {y}.")
     if not groups:
-        wanted = f"both {x} and {y}" if unplaced else listed([f"{name}={v}" for name, v in where.items()])
-        raise OptionError(f"no row of {sweep.path} has {wanted}.")
+        unmet = [name for name in where if not any(_matches(value, where[name]) for value in seen[name])]
+        wanted = listed([f"{name}={where[name]}" for name in unmet[:1] or where])
+        hint = f" Its values are {listed(sorted(map(str, seen[unmet[0]]), key=natural))}." if unmet else ""
+        raise OptionError(f"no row of {sweep.path} has {wanted}.{hint}")
     if unplaced:
         warnings.warn(f"left out {counted(unplaced, 'run')} with no {x} or no {y}.", stacklevel=4)
     if y == SLOWDOWN:

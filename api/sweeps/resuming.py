@@ -38,7 +38,8 @@ class FinishedRuns:
             if listing is None and not append:
                 raise SweepError(
                     f"{reader.name} holds runs that are not part of this sweep, such as {describe(row)}. "
-                    "Choose another file, or add to this one with --append (append=True)."
+                    "Options such as max_rounds must match too. Choose another file, or add to this one with "
+                    "--append (append=True)."
                 )
             for column in () if allow_changes else NAMED_BY:
                 now = _hashes(listing, column) if listing else meant.get(_name(row, column))

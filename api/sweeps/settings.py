@@ -86,6 +86,8 @@ class Settings:
                 loaded = self._load(name, source, fixed)
                 for text in loaded.topology.notes:
                     note(f"{loaded.cells['topology']}: {text}")
+                if "all" in axes.ks and (count := nx.number_connected_components(loaded.topology.graph)) > 1:
+                    note(f"{loaded.cells['topology']} has {count:,} components. A node hears only its own.")
                 for variant, k, faults in product(axes.variants, axes.ks, axes.plans):
                     self._list(self._setting(loaded, fixed, variant, k, faults))
             except OptionError as error:

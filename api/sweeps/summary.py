@@ -14,7 +14,7 @@ from operator import truediv
 from pathlib import Path
 
 from ..errors import SweepError
-from ..words import counted, one_line
+from ..words import counted, listed, one_line
 from .reader import Reader
 from .table import STATUSES, Row, measured, options_of, params_of
 
@@ -53,7 +53,7 @@ class Totals:
     statuses: Counter[str] = field(default_factory=Counter)
     tallies: dict[str, Tally] = field(default_factory=dict)
     first_error: Row | None = None
-    first_wrong: Row | None = None
+    first_failures: dict[str, Row] = field(default_factory=dict)  # by status
 
 
 class Sweep:
@@ -98,8 +98,8 @@ class Sweep:
             totals.statuses[row["status"]] += 1
             if row["error"] and not totals.first_error:
                 totals.first_error = row
-            if row["status"] == "wrong" and not totals.first_wrong:
-                totals.first_wrong = row
+            if row["status"] in ("wrong", "incomplete", "timeout") and row.get("failure"):
+                totals.first_failures.setdefault(row["status"], row)
             if row["setting"] not in totals.tallies and len(totals.tallies) < MOST_LINES:
                 totals.tallies[row["setting"]] = Tally(row)
             if tally := totals.tallies.get(row["setting"]):
@@ -134,8 +134,15 @@ class Sweep:
             lines[0] += f" The table leaves out {unlisted:,} of them."
         if row := totals.first_error:
             lines += [f"First error: {row['error']}", f"To see it again: {row['rerun']}"]
-        if row := totals.first_wrong:
-            lines += [f"First wrong: {row['failure']}", f"To see it again: {row['rerun']}"]
+        for status, row in totals.first_failures.items():
+            failure = str(row["failure"]).removeprefix(status).lstrip(": ")
+            lines += [f"First {status}: {failure}", f"To see it again: {row['rerun']}"]
+        rows = [tally.row for tally in totals.tallies.values()]
+        unchecked = {row["algorithm"]: None for row in rows if not (row["k"] or options_of(row)["check"])}
+        if unchecked and any(row["k"] for row in rows):
+            lines.append(
+                f"No goal was checked for {listed(unchecked)}. For a fair comparison, give --k (k=)."
+            )
         return list(map(one_line, lines))
 
     def __repr__(self) -> str:

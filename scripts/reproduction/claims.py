@@ -158,7 +158,7 @@ CLAIMS = [
     *(
         Claim(
             f"Lemma 3.2, `randomized` over {over} links",
-            "4L iterations, by chance",
+            "4L iterations, with high probability",
             figure("iterations", "randomized", lambda L: 4 * L, over=over),
             proven=False,
             max_nodes=130,

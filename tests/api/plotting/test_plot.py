@@ -109,6 +109,11 @@ def test_square_grids_stay_one_series_whatever_else_shares_a_size(others, names)
     assert [4, 9, 16] in map(list, drawn.values())
 
 
+def test_an_algorithm_has_one_bound_for_all_its_fault_plans():
+    runs = rm.sweep("path:{2,3}", ["tree-lean", "quiet"], faults=[None, rm.Duplicate(0.5)], out="bounds.csv")
+    assert sum("bound" in text.get_text() for text in rm.plot(runs).axes[0].get_legend().texts) == 2
+
+
 def test_a_named_plan_is_not_drawn_at_a_rate_of_zero():
     plans = {"none": [], "slow": [rm.Delay(0.5, 3)]}
     with pytest.warns(UserWarning, match="left out 1 run with no delay"):
@@ -140,7 +145,7 @@ def test_the_command_writes_each_format(cli, stored, kind, start):
     [
         (["--y", "round"], "Did you mean 'rounds'"),
         (["--y", "topology"], "must be a number"),
-        (["--where", "algorithm=none"], "no row of runs.csv has"),
+        (["--where", "loss=0", "--where", "algorithm=none"], "has algorithm=none. Its values are push-pull"),
         (["--x", "loss", "--xscale", "log"], "numbers above 0"),
         (["--out", "runs.csv"], "must end in .png"),
         (["--out", "nowhere/figure.svg"], "cannot write"),
