@@ -88,6 +88,8 @@ def _likely_remedy(error: BaseException) -> str:
     """Recognizes Python's own messages for common mistakes."""
     if "'coroutine' object" in str(error):
         return "Is an `await` missing?"
+    if isinstance(error, AttributeError) and re.search(r"RumorSet.*'(add|update)'", str(error)):
+        return "A RumorSet cannot be changed. To add to it, write `node.rumors |= rumors`."
     if "no running event loop" in str(error) or "asyncio" in str(error):
         return "A node is a Trio task, so it cannot await anything from asyncio."
     line = "".join(frame.line or "" for frame in traceback.extract_tb(error.__traceback__, limit=-1))

@@ -79,7 +79,8 @@ def _find_and_grade(submission: Submission, part: Part, scratch: Path) -> Grade:
         try:
             return isolated(grader.grade)
         except ProcessTimedOut as stuck:
-            problem = f"it is still running{at(stuck.place)}"
+            seconds = max(part.time_limit, MIN_IMPORT_SECONDS)
+            problem = f"its code outside functions is still running after {seconds:g} s{at(stuck.place)}"
             return grader.failed(NO_IMPORT, f"{problem}. Put trial runs under `if __name__ == '__main__':`.")
         except ProcessDied as lost:
             return grader.failed(NO_IMPORT, f"{lost}.")
@@ -187,7 +188,7 @@ class PartGrader:
             elif failure.verdict not in failures:
                 failures[failure.verdict] = self._feedback(failure, case, seed)
                 if failure.verdict in (TOO_SLOW, NO_MEMORY) and tried < part.runs:
-                    self.notes.append(f"the last {part.runs - tried:,} of its runs were not tried")
+                    self.notes.append(f"grading skipped {counted(part.runs - tried, 'remaining run')}")
                     break
         # What a submission prints, and its figures, would describe a hidden part's networks.
         shown: Sequence[RunReport] = () if part.hidden else passed

@@ -67,6 +67,8 @@ def run_cells(cells: dict[str, str], scope: dict[str, Any]) -> None:
             except MemoryError:
                 raise
             except Exception as error:
+                if isinstance(error, SyntaxError) and "'await' outside" in str(error):  # Jupyter allows it
+                    error.msg = "the grader does not run `await` outside a function"
                 errors.append(error)
 
 

@@ -193,10 +193,12 @@ def _choose(root: Path, file: str | None, function: str) -> tuple[str, list[str]
         there = list(islice(_walk(root), MAX_FILES))
         raise UnusableSubmission(f"there is no {wanted}. The submission has {listed(there) or 'no files'}.")
     best = [name for name in names if rank(name) == rank(names[0])]
+    several_folders = len({name.partition("/")[0] for name in names if "/" in name}) > 1
+    hint = " (if the folders belong to different students, pass each folder)" if several_folders else ""
     if len({(root / name).read_bytes() for name in best}) > 1:
-        raise UnusableSubmission(f"there is more than one {wanted}: {listed(best)}. Submit only one.")
+        raise UnusableSubmission(f"there is more than one {wanted}: {listed(best)}{hint}. Submit only one.")
     others = names[len(best) :]
-    return names[0], [f"{names[0]} was graded, and not {listed(others, 3)}"] if others else []
+    return names[0], [f"{names[0]} was graded, and not {listed(others, 3)}{hint}"] if others else []
 
 
 def _defines(file: Path, function: str) -> bool:

@@ -99,10 +99,15 @@ async def expects_a_message(node):
     _, _ = await node.receive(until=1)
 
 
+async def adds_a_rumor(node):
+    node.rumors.add(1)
+
+
 @pytest.mark.parametrize(
-    ("algorithm", "remedy"), [(awaits_a_post, "without `await`"), (expects_a_message, "returns None")]
+    ("algorithm", "remedy"),
+    [(awaits_a_post, "without `await`"), (expects_a_message, "returns None"), (adds_a_rumor, r"\|= rumors")],
 )
-def test_likely_slips_get_a_remedy(algorithm, remedy):
+def test_likely_mistakes_get_a_remedy(algorithm, remedy):
     with pytest.raises(rm.NodeError, match=remedy):
         run(algorithm)
 

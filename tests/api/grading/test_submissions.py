@@ -165,6 +165,13 @@ def test_a_notebook_runs_without_its_shell_lines_and_past_its_errors():
     run_cells({f"cell {number}": cell for number, cell in enumerate(cells)}, scope := {})
     assert [scope[name] for name in ("first", "rest", "text", "last")] == [1, 3, "\n!kept", 2]
     assert list(map(type, scope[ERRORS])) == [ModuleNotFoundError, SyntaxError, SyntaxError]
+    assert "does not run `await`" in scope[ERRORS][1].msg
+
+
+def test_a_folder_with_a_folder_for_each_student_gets_advice():
+    write({"class/ada/hw1.py": CODE, "class/bo/deeper/hw1.py": ""})
+    [grade] = rm.grade(TASK, "class", workers=1)
+    assert "different students, pass each folder" in grade.note
 
 
 def test_a_class_is_graded_as_it_was_downloaded():
