@@ -122,7 +122,8 @@ def _groups(sweep: Sweep, x: str, y: str, by: Sequence[str], where: Mapping[str,
     if not groups:
         unmet = [name for name in where if not any(_matches(value, where[name]) for value in seen[name])]
         wanted = listed([f"{name}={where[name]}" for name in unmet[:1] or where])
-        hint = f" Its values are {listed(sorted(map(str, seen[unmet[0]]), key=natural))}." if unmet else ""
+        present = sorted(map(str, seen[unmet[0]]), key=natural) if unmet else []
+        hint = f" Its values are {listed(present)}." if present else ""
         raise OptionError(f"no row of {sweep.path} has {wanted}.{hint}")
     if unplaced:
         warnings.warn(f"left out {counted(unplaced, 'run')} with no {x} or no {y}.", stacklevel=4)
