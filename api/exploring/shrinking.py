@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import Any, TypeGuard, TypeVar
 
 from rumormill.coordinator.faults import Altered, Crash, Cut, Fault, Late, Loss, Partition, Tamper
 from rumormill.coordinator.faults.base import NEVER_REACHED
@@ -69,11 +69,11 @@ class Shrinker:
         self.end_at_failing_round()
         return self.case
 
-    def fails(self, case: Case) -> bool:
-        return self.prober.failure(case, self.round if self.short_probes else None) is not None
+    def failure(self, case: Case) -> Outcome | None:
+        return self.prober.failure(case, self.round if self.short_probes else None)
 
     def adopt(self, case: Case) -> bool:
-        if outcome := self.prober.failure(case, self.round if self.short_probes else None):
+        if outcome := self.failure(case):
             self.case, self.round = case, outcome.round
         return outcome is not None
 
@@ -139,7 +139,7 @@ class Shrinker:
 
     def summarize(self) -> None:
         """Loses the delayed messages that need not arrive, and replaces the losses by lasting faults."""
-        plan = self.before_failure(self.case.faults, lambda fault: fault.window[0], self.under)
+        plan = self.faults_before_failure()
         if len(plan) not in SUMMARIZED:
             return
         losses = {f: Cut(f.sender, f.receiver, f.at, f.at + 1, True) for f in plan if isinstance(f, Late)}
@@ -150,7 +150,7 @@ class Shrinker:
 
         minimize(list(losses), lambda kept: self.adopt(delaying(kept)))
         self.prober.run(self.case, None, messages := MessageRecorder())
-        brief = {f: None for f in self.case.faults if isinstance(f, Cut) and f.until == f.at + 1}
+        brief = dict.fromkeys(filter(_is_brief_cut, self.case.faults))
         faults = [*(f for f in self.case.faults if f not in brief), *cover(brief, messages.passed)]
         self.adopt(self.under(sorted(faults, key=lambda fault: fault.window[0])))
 
@@ -163,9 +163,11 @@ class Shrinker:
         earlier = [item for item in items if self.round is None or start(item) <= self.round]
         return earlier if len(earlier) < len(items) and self.adopt(case(earlier)) else items
 
+    def faults_before_failure(self) -> list[Fault]:
+        return self.before_failure(self.case.faults, lambda fault: fault.window[0], self.under)
+
     def drop_faults(self) -> None:
-        faults = self.before_failure(self.case.faults, lambda fault: fault.window[0], self.under)
-        self.drop("faults", faults, lambda fewer: self.adopt(self.under(fewer)))
+        self.drop("faults", self.faults_before_failure(), lambda fewer: self.adopt(self.under(fewer)))
 
     def drop(self, name: str, items: list[T], adopt: Callable[[list[T]], bool]) -> bool:
         """Returns whether any item went. After the first time, it drops many items only one at a time."""
@@ -178,14 +180,14 @@ class Shrinker:
         case = self.case
         if not case.requests:
             return False
-        needs_faults = bool(case.faults) and not self.fails(self.under([]))
+        needs_faults = bool(case.faults) and not self.failure(self.under([]))
         by_a_test = not isinstance(self.first.error, NodeFailure)
-        if by_a_test and not needs_faults and self.fails(case._replace(requests=[])):
+        if by_a_test and not needs_faults and self.failure(case._replace(requests=[])):
             return False
 
         def adopt(requests: list[Request]) -> bool:
             fewer = case._replace(requests=requests)
-            if not self.fails(fewer) or (needs_faults and self.fails(fewer._replace(faults=[]))):
+            if not self.failure(fewer) or (needs_faults and self.failure(fewer._replace(faults=[]))):
                 return False
             return self.adopt(fewer)
 
@@ -324,17 +326,17 @@ def _ends(fault: Fault) -> list[Label]:
     return fault.sides[0] if isinstance(fault, Partition) and sum(map(len, fault.sides)) == 1 else []
 
 
+def _is_brief_cut(fault: Fault) -> TypeGuard[Cut]:
+    return isinstance(fault, Cut) and fault.until == fault.at + 1
+
+
 def _lasting(struck: list[Fault], rounds: int) -> list[Fault]:
     """One long cut for each edge that was still losing calls when time ran out."""
-    brief = [f for f in struck if isinstance(f, Cut) and f.until == f.at + 1]
+    brief = filter(_is_brief_cut, struck)
     still = {(cut.u, cut.v, cut.one_way) for cut in brief if cut.at >= rounds // 2}
     merged: dict[object, Fault] = {}
     for index, fault in enumerate(struck):
-        if (
-            isinstance(fault, Cut)
-            and fault.until == fault.at + 1
-            and (edge := (fault.u, fault.v, fault.one_way)) in still
-        ):
+        if _is_brief_cut(fault) and (edge := (fault.u, fault.v, fault.one_way)) in still:
             merged.setdefault(edge, replace(fault, until=NEVER_REACHED))
         else:
             merged[index] = fault

@@ -79,7 +79,7 @@ def _find_and_grade(submission: Submission, part: Part, scratch: Path) -> Grade:
         try:
             return isolated(grader.grade)
         except ProcessTimedOut as stuck:
-            seconds = max(part.time_limit, MIN_IMPORT_SECONDS)
+            seconds = grader.import_seconds
             problem = f"its code outside functions is still running after {seconds:g} s{at(stuck.place)}"
             return grader.failed(NO_IMPORT, f"{problem}. Put trial runs under `if __name__ == '__main__':`.")
         except ProcessDied as lost:
@@ -93,6 +93,7 @@ class PartGrader:
         self.file = str(code.file.absolute())
         self.notes = list(code.notes)
         self.hints = ""
+        self.import_seconds = max(part.time_limit, MIN_IMPORT_SECONDS)
 
     def grade(self) -> Grade:
         """Runs in a process of its own."""
@@ -152,7 +153,7 @@ class PartGrader:
         if self.code.directory:
             os.chdir(self.code.directory)
         limit_memory(self.part.memory_limit)
-        set_deadline(max(self.part.time_limit, MIN_IMPORT_SECONDS))
+        set_deadline(self.import_seconds)
         try:
             return load_module(self.file)
         finally:

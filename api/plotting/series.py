@@ -94,9 +94,10 @@ def _groups(sweep: Sweep, x: str, y: str, by: Sequence[str], where: Mapping[str,
         complete = row["status"] == "complete"
         if y == SLOWDOWN and complete and _is_baseline(row, x):
             baselines[_baseline_key(row, x)].append(row["rounds"])
-        for name, values in seen.items():
-            values.add(_value(row, name))
-        if not all(_matches(_value(row, name), wanted) for name, wanted in where.items()):
+        cells = {name: _value(row, name) for name in where}
+        for name, cell in cells.items():
+            seen[name].add(cell)
+        if not all(_matches(cell, where[name]) for name, cell in cells.items()):
             continue
         place, value = _value(row, x), _value(row, "rounds" if y == SLOWDOWN else y)
         if place is None or (complete and value is None):
